@@ -1,0 +1,157 @@
+"""Runs one check over many studies, a circuit to a task, and yields each study as it finishes."""
+
+import contextlib
+import os
+import platform
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from harmsim.checks.result import Failure, Result, StudyResult
+from harmsim.errors import HarmsimError
+from harmsim.study.model import Study
+from harmsim.study.read import StudySource, load_study, source_name
+from harmsim.version import __version__
+
+Task = Callable[[], Result]
+Plan = Callable[[Study], list[Task]]  # the unfiltered plant's task first, then each design's
+Outcome = StudyResult | Failure
+
+_TASKS_AHEAD_ELSEWHERE = 512  # a user's cluster may be large; more would only hold memory
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class InThisThread(Executor):
+    """For checks that never wait for ngspice."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future.set_result(fn(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+@contextlib.contextmanager
+def all_cores() -> Iterator[Executor]:
+    """Threads suffice, since ngspice does the work. On leaving, their processes are killed."""
+    from harmsim.spice import runner
+
+    owner = object()
+    # One spare thread keeps the cores busy while another reads results.
+    pool = ThreadPoolExecutor(core_count() + 1, initializer=runner.adopt_thread, initargs=(owner,))
+    try:
+        yield pool
+    finally:
+        with runner.halting(owner):
+            pool.shutdown(cancel_futures=True)
+
+
+def _run_task(task: Task) -> tuple[Result, dict[str, str]]:
+    """The result, and the versions on the machine that made it."""
+    result = task()
+    versions = {
+        "harmsim": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+    }
+    if result.cross_check or any(getattr(found, "simulated", False) for found in result.findings):
+        import PySpice
+
+        from harmsim.spice.runner import ngspice_version
+
+        versions |= {"pyspice": PySpice.__version__, "ngspice": ngspice_version()}
+    return result, versions
+
+
+@dataclass(eq=False)
+class _Pending:
+    name: str
+    study: Study | None = None
+    results: dict[int, Result] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    outcome: Outcome | None = None
+
+    def fail(self, error: BaseException, where: str = "") -> None:
+        if isinstance(error, HarmsimError):
+            message, status = str(error), error.exit_status
+        else:
+            message, status = f"unexpected {type(error).__name__}: {error}", 3
+        if not message.startswith(self.name):
+            message = f"{self.name}: {where}{message}"
+        self.outcome = self.outcome or Failure(self.name, message, status)
+
+    def take(self, place: int, future: Future[tuple[Result, dict[str, str]]]) -> None:
+        assert self.study
+        try:
+            self.results[place], versions = future.result()
+        except Exception as error:
+            self.fail(error, f"design {self.study.designs[place - 1].name!r}: " if place else "")
+            return
+        self.versions |= versions
+        if len(self.results) == len(self.study.designs) + 1:
+            unfiltered, *designs = (self.results[k] for k in sorted(self.results))
+            self.outcome = StudyResult(self.study, unfiltered, tuple(designs), self.versions)
+
+
+def _tasks(
+    sources: Iterable[StudySource], plan: Plan, queue: deque[_Pending]
+) -> Iterator[tuple[_Pending, int, Task] | None]:
+    for source in sources:
+        queue.append(pending := _Pending(source_name(source)))
+        try:
+            pending.study = load_study(source)
+            tasks = plan(pending.study)
+        except Exception as error:
+            pending.fail(error)
+            yield None  # so that a long run of bad studies still streams
+            continue
+        for place, task in enumerate(tasks):
+            if not pending.outcome:
+                yield pending, place, task
+
+
+def run_studies(
+    sources: Iterable[StudySource],
+    plan: Plan,
+    executor: Executor | None = None,
+    in_order: bool = True,
+    on_circuit: Callable[[float], None] = lambda share: None,
+) -> Generator[Outcome, None, None]:
+    """One outcome for each source. `on_circuit` hears what share of a study has just finished."""
+    ahead = _TASKS_AHEAD_ELSEWHERE if executor else 2 * core_count() + 2
+    ahead = 1 if isinstance(executor, InThisThread) else ahead
+    queue: deque[_Pending] = deque()
+    tasks = _tasks(sources, plan, queue)
+    flying: dict[Future[Any], tuple[_Pending, int]] = {}
+    with contextlib.nullcontext(executor) if executor else all_cores() as pool:
+        try:
+            while True:
+                while len(flying) < ahead and (item := next(tasks, None)):
+                    flying[pool.submit(_run_task, item[2])] = item[:2]
+                if not queue:
+                    return
+                for future in wait(flying, return_when=FIRST_COMPLETED).done:
+                    pending, place = flying.pop(future)
+                    pending.take(place, future)
+                    on_circuit(1 / (len(pending.study.designs) + 1) if pending.study else 0)
+                for future in [f for f, (pending, _) in flying.items() if pending.outcome]:
+                    future.cancel()
+                    del flying[future]
+                for pending in list(queue):
+                    if pending.outcome:
+                        queue.remove(pending)
+                        yield pending.outcome
+                    elif in_order:
+                        break
+        finally:
+            for future in flying:
+                future.cancel()

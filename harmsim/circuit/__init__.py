@@ -1,0 +1,1 @@
+"""What is built: parts in a series/parallel tree, the plant, and the filter kinds."""

@@ -1,0 +1,95 @@
+"""What the commands that take studies share: their options, progress, output and exit status."""
+
+import argparse
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+
+from harmsim.checks.batch import Outcome, Plan, run_studies
+from harmsim.checks.result import Failure, StudyResult
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("studies", nargs="+", metavar="STUDY", help="a study file (TOML)")
+    parser.add_argument(
+        "--json", action="store_true", help="print one JSON object a line, and nothing else"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="write the report, pictures, netlists and tables here",
+    )
+
+
+def complain(message: str) -> None:
+    for line in message.splitlines():
+        print(f"harmsim: {''.join(c if c.isprintable() else '?' for c in line)}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(total: float, caption: str) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, if that is a terminal. Yields the function that advances it."""
+    if not sys.stderr.isatty():
+        yield lambda amount: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(caption, total=total)
+        yield lambda amount: bar.advance(task, amount)
+
+
+def checked(
+    paths: Sequence[str], plan: Plan, out: Path | None, executor: Executor | None = None
+) -> Generator[Outcome, None, None]:
+    """Each study's outcome in turn, with its files written under `out` and its errors shown."""
+    with contextlib.ExitStack() as stack:
+        if out:
+            from harmsim.report.folder import check_out
+            from harmsim.report.workers import written
+
+            check_out(out, paths)
+        advance = stack.enter_context(progress_bar(len(paths) * (2 if out else 1), "Checking"))
+        outcomes = stack.enter_context(
+            contextlib.closing(run_studies(paths, plan, executor, on_circuit=advance))
+        )
+        if out:
+            outcomes = stack.enter_context(contextlib.closing(written(outcomes, out, paths)))
+        for outcome in outcomes:
+            advance(1 if out else 0)
+            if isinstance(outcome, Failure):
+                complain(outcome.error)
+            yield outcome
+
+
+def run(options: argparse.Namespace, plan: Plan, executor: Executor | None = None) -> int:
+    status = 0
+    with contextlib.closing(checked(options.studies, plan, options.out, executor)) as outcomes:
+        for outcome in outcomes:
+            status = max(status, outcome.exit_status)
+            if options.json:
+                print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
+            elif not isinstance(outcome, Failure):
+                _show(outcome, options.out)
+            for result in () if isinstance(outcome, Failure) else outcome.results:
+                if result.exit_status(judged=False) == 3:
+                    complain(
+                        f"{outcome.study.path}: {result.name}: ngspice and the phasors disagree"
+                    )
+    return status
+
+
+def _show(outcome: StudyResult, out: Path | None) -> None:
+    from harmsim.report.console import new_console, show_study
+    from harmsim.report.folder import folder_name
+
+    console = new_console()
+    show_study(console, outcome)
+    if out:
+        console.print(f"Written to {out / folder_name(outcome.study.path)}\n", soft_wrap=True)

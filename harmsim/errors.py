@@ -1,0 +1,28 @@
+"""The errors that a user can act on. Each carries the command's exit status."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class HarmsimError(Exception):
+    """Base of every error that harmsim raises on purpose."""
+
+    exit_status = 3
+
+
+class InputError(HarmsimError):
+    """Bad input. The message names the file, the key and the remedy."""
+
+    exit_status = 2
+
+
+class SimulationError(HarmsimError):
+    """The simulator is missing, failed, or did not reach a steady state."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, then all of them."""
+    names = list(known)
+    nearest = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6)
+    guess = f"Did you mean {nearest[0]}? " if nearest else ""
+    return f"{guess}Use one of: {', '.join(names)}"

@@ -1,0 +1,1 @@
+"""The frequency domain. Arrays carry candidates first and the harmonic order last."""

@@ -1,0 +1,70 @@
+"""Results on a terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from harmsim.checks.result import Result, StudyResult
+from harmsim.report import sections, tables
+from harmsim.report.table import PASS, Table, is_alarm
+from harmsim.report.verdict import verdict
+from harmsim.text import printable
+
+_WIDTH_IN_A_FILE = 110
+
+
+def new_console() -> Console:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, _WIDTH_IN_A_FILE)
+    return console
+
+
+def _cell(text: str) -> Text:
+    return Text(printable(text), "bold red" if is_alarm(text) else "green" if text == PASS else "")
+
+
+def show_table(console: Console, table: Table) -> None:
+    if not table.rows:
+        return
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for k, column in enumerate(table.columns):
+        justify = "left" if table.is_text(k) else "right"
+        grid.add_column(Text(printable(column)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+    for row in table.shown_rows():
+        grid.add_row(*map(_cell, row))
+    console.print()
+    console.print(Text(printable(table.title), "bold"))
+    console.print(grid)
+
+
+def show_lines(console: Console, mark: str, lines: tuple[str, ...], style: str = "") -> None:
+    for line in lines:
+        console.print(Text.assemble((f"  {mark} ", style), printable(line)), soft_wrap=True)
+
+
+def _show_result(console: Console, result: Result, unfiltered: Result) -> None:
+    said = verdict(result)
+    color = "green" if tables.status(result) == PASS else "red"
+    console.print()
+    console.print(Text(f"{printable(result.name)}: {said.headline}", f"bold {color}"))
+    show_lines(console, "-", said.faults)
+    show_lines(console, "To mend it:", said.remedies, "bold")
+    show_lines(console, "Warning:", result.warnings, "yellow")
+    for section in sections.of_result(result, unfiltered):
+        if section.summary:
+            console.print()
+            show_lines(console, "-", section.summary)
+        for table in section.tables:
+            show_table(console, table)
+
+
+def show_study(console: Console, study: StudyResult) -> None:
+    console.rule(Text(printable(study.study.title), "bold"), align="left")
+    console.print(printable(study.study.path), soft_wrap=True)
+    show_lines(console, "Note:", study.study.notes)
+    for result in study.judged:
+        _show_result(console, result, study.unfiltered)
+    show_table(console, tables.summary(study))
+    console.print()

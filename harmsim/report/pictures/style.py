@@ -1,0 +1,101 @@
+"""The look that every picture shares."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from harmsim.text import shortened
+
+# Okabe and Ito's palette, which stays distinct for color-blind readers.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+GRAY, BLACK = "#8a8f98", "#1a1a1a"
+SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GRAY)
+_WIDTH_IN, _DPI = 10.0, 130
+
+
+def sheet(title: str, rows: int, columns: int, row_height_in: float = 2.3) -> tuple[Figure, Any]:
+    """A figure and its grid of axes. Margins are fixed: automatic layout doubles the time."""
+    top_in, gap_in, bottom_in = 0.95, 0.75, 0.55
+    height_in = top_in + rows * row_height_in + (rows - 1) * gap_in + bottom_in
+    figure = Figure((_WIDTH_IN, height_in), dpi=_DPI)
+    figure.suptitle(
+        shortened(title, 85),
+        x=0.01,
+        y=1 - 0.12 / height_in,
+        ha="left",
+        weight="bold",
+        parse_math=False,
+    )
+    layout = {
+        "left": 0.085,
+        "right": 0.985,
+        "top": 1 - top_in / height_in,
+        "bottom": bottom_in / height_in,
+        "hspace": gap_in / row_height_in,
+        "wspace": 0.11 * columns,
+    }
+    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=layout)
+    for axes in grid.flat:
+        axes.grid(color="#e6e8eb", linewidth=0.7)
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=8.5)
+        axes.locator_params(nbins=6)
+    return figure, grid
+
+
+def caption(axes: Any, title: str, x_label: str, y_label: str) -> None:
+    axes.set_title(title, loc="left", fontsize=10, y=1.0, parse_math=False)
+    axes.set_xlabel(x_label, fontsize=9, parse_math=False)
+    axes.set_ylabel(y_label, fontsize=9, parse_math=False)
+
+
+def legend(figure: Figure) -> Figure:
+    """One legend under the title, for every labeled line of the figure."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    place = (0.005, 1 - 0.33 / figure.get_figheight())
+    box = figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="upper left",
+        bbox_to_anchor=place,
+        ncols=8,
+        frameon=False,
+        fontsize=9,
+        columnspacing=1.2,
+    )
+    for text in box.get_texts():
+        text.set_parse_math(False)
+    return figure
+
+
+def scaled(values: np.ndarray, unit: str) -> tuple[float, str]:
+    """The factor and unit that keep the axis's numbers short."""
+    return (1e-3, f"k{unit}") if np.max(np.abs(values)) >= 2000 else (1.0, unit)
+
+
+def png(figure: Figure) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    canvas = FigureCanvasAgg(figure)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    data = io.BytesIO()
+    image.save(data, "PNG", compress_level=3, dpi=(_DPI, _DPI))
+    return data.getvalue()

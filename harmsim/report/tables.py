@@ -1,0 +1,250 @@
+"""The tables of a validated or solved study."""
+
+import math
+
+from harmsim.checks.result import Result, StudyResult, listed_orders
+from harmsim.circuit.model import Plant
+from harmsim.circuit.tree import is_wire, parts_of
+from harmsim.limits import ieee519
+from harmsim.limits.tables import IEEE18_PCT
+from harmsim.report.table import FAIL, PASS, Table
+from harmsim.text import figure, rounded_up
+
+INDEX_CAPTIONS = {
+    "bus_v": "Bus voltage, V",
+    "source_a": "Source current, A",
+    "thd_v_pct": "Voltage THD, %",
+    "thd_i_pct": "Current THD, %",
+    "tdd_pct": "TDD, %",
+    "pf_pct": "Power factor, %",
+    "linear_load_pf_pct": "Linear load's power factor, %",
+    "displacement_pf_pct": "Displacement power factor, %",
+    "source_kvar": "Reactive power (lagging), kvar",
+    "line_loss_kw": "Line loss, kW",
+    "filter_loss_kw": "Filter loss, kW",
+    "efficiency_pct": "Efficiency, %",
+    "linear_load_efficiency_pct": "Linear load's efficiency, %",
+    "pollution_pct": "Harmonic pollution, %",
+    "cost": "Lifetime cost",
+}
+DUTY_CAPTIONS = {
+    "rms_v": "rms voltage",
+    "peak_v": "crest voltage",
+    "rms_i": "rms current",
+    "kvar": "reactive power",
+}
+PART_UNITS = {"C": (1e6, "µF"), "L": (1e3, "mH"), "R": (1.0, "Ω")}
+
+
+def status(result: Result) -> str:
+    if result.cross_check and not result.cross_check.agrees:
+        return "DISAGREES"
+    for found in result.findings:
+        if found.exit_status:
+            return "DISAGREES" if found.exit_status == 3 else "INFEASIBLE"
+    if result.stable is False:
+        return "UNSTABLE"
+    return PASS if result.compliant else FAIL
+
+
+def summary_row(result: Result) -> list[object]:
+    indices, check = result.figures["indices"], result.cross_check
+    shown = (
+        indices[name] if result.stable is not False else None
+        for name in ("thd_v_pct", "tdd_pct", "pf_pct")
+    )
+    return [result.name, status(result), *shown, check.worst_error if check else None]
+
+
+SUMMARY_COLUMNS = ["Design", "Verdict", "THDv, %", "TDD, %", "PF, %", "Worst error"]
+
+
+def summary(study: StudyResult) -> Table:
+    rows = [summary_row(result) for result in study.results]
+    width = None if any(result.cross_check for result in study.results) else -1
+    return Table("summary", "Summary", SUMMARY_COLUMNS[:width], [row[:width] for row in rows])
+
+
+def indices(result: Result, unfiltered: Result) -> Table:
+    columns = {} if result is unfiltered else {"Before": unfiltered.figures}
+    columns |= {domain.capitalize(): record for domain, record in result.domains.items()}
+    rows = [
+        [caption, *(record["indices"][name] for record in columns.values())]
+        for name, caption in INDEX_CAPTIONS.items()
+    ]
+    title = "Indices" if result is unfiltered else "Before and after"
+    return Table(
+        "indices", title, ["Index", *columns], rows, "Volts and amperes are rms, per phase."
+    )
+
+
+def _verdict(broken: bool) -> str:
+    return FAIL if broken else PASS
+
+
+def harmonics(result: Result) -> Table:
+    limits = {limit.name: limit for limit in result.limits}
+    solution = result.solution
+    volts, amps = ieee519.voltages_pct(solution), ieee519.currents_pct(solution)
+    place = {order: k for k, order in enumerate(solution.bus.orders)}
+
+    def judged(name: str, value: float | None = None) -> list[object]:
+        limit = limits.get(name)
+        return [limit.value, limit.limit, _verdict(limit.broken)] if limit else [value, None, ""]
+
+    rows = [
+        [str(h), *judged(f"v{h}", volts[place[h]]), *judged(f"i{h}", amps[place[h]])]
+        for h in listed_orders(solution)
+        if h > 1 and h in place
+    ]
+    rows.append(["Total", *judged("thd_v"), *judged("tdd")])
+    return Table(
+        "ieee519",
+        f"IEEE 519-{solution.plant.ieee519_edition}",
+        [
+            "Order",
+            "Voltage, %",
+            "Limit, %",
+            "Voltage verdict",
+            "Current, %",
+            "Limit, %",
+            "Current verdict",
+        ],
+        rows,
+        "Voltage in percent of the fundamental, current in percent of the demand current.",
+    )
+
+
+def capacitors(result: Result) -> Table:
+    limits = {limit.name: limit for limit in result.limits}
+    rows = []
+    for label, duties in result.figures["capacitors"].items():
+        own = [limits.get(f"{label}.{duty}") for duty in IEEE18_PCT]
+        verdict = _verdict(any(x.broken for x in own if x)) if all(own) else "not rated"
+        least_kv = rounded_up(result.least_rated_kv(label))
+        rows.append([label, duties["rated_kv"], *(x and x.value for x in own), least_kv, verdict])
+    columns = [
+        "Part",
+        "Rated, kV",
+        "V rms, %",
+        "V crest, %",
+        "I rms, %",
+        "kvar, %",
+        "Least, kV",
+        "Verdict",
+    ]
+    allowed = ", ".join(f"{DUTY_CAPTIONS[duty]} {pct:g}%" for duty, pct in IEEE18_PCT.items())
+    note = f"Limits: {allowed}. Least is the lowest line-to-line rating that passes."
+    return Table("ieee18", "IEEE 18 capacitor duties", columns, rows, note)
+
+
+def parts(result: Result) -> Table:
+    solution, rows = result.solution, []
+    for label, part in result.circuit.parts():
+        if is_wire(part):
+            continue
+        scale, unit = PART_UNITS[part.kind]
+        volts, amps = solution.volts[label], solution.amps[label]
+        if part.kind == "C":
+            kv = order_rating_kv(result, label)
+            kvar = 1000 * kv**2 * result.circuit.rating(label).susceptance_s
+            rating = f"{figure(kv, 4)} kV, {figure(kvar, 4)} kvar"
+        elif part.kind == "L":
+            rating = (
+                f"{figure(rounded_up(amps.rms))} A rms, {figure(rounded_up(amps.crest))} A crest"
+            )
+        else:
+            rating = f"{figure(rounded_up(volts.power_w(amps) / 1000))} kW a phase"
+        rows.append([label, part.value_si * scale, unit, volts.rms, amps.rms, rating])
+    for n, converter in result.figures.get("converters", {}).items():
+        gain_ohm = result.circuit.controllers[int(n)].gain_ohm
+        rating = (
+            f"{figure(rounded_up(converter['kva']))} kVA, "
+            f"{figure(rounded_up(converter['peak_v']))} V crest"
+        )
+        rows.append(
+            [f"{n}.converter", gain_ohm, "Ω gain", converter["rms_v"], converter["rms_a"], rating]
+        )
+    note = (
+        "Values are per phase of the wye equivalent; kV is line to line, kvar and kVA three-phase. "
+        "A capacitor's rating is its own or, if higher, the one at which no duty exceeds 100% and "
+        "that covers the sum of its harmonic voltages (IEEE 1531). The other ratings are the "
+        "steady duties, with no margin."
+    )
+    columns = ["Part", "Value", "Unit", "V rms", "A rms", "Order at least"]
+    return Table("parts", "Parts list", columns, rows, note)
+
+
+def order_rating_kv(result: Result, label: str) -> float:
+    """The rating to order, which keeps IEEE 18's margins for contingencies."""
+    given_kv = result.circuit.rating(label).rated_kv or 0.0
+    needed_kv = result.continuous_rated_kv(label)
+    return float(given_kv if given_kv >= needed_kv else rounded_up(needed_kv))
+
+
+def resonances(result: Result) -> Table:
+    frequency_hz = result.circuit.plant.frequency_hz
+    rows = [[r.kind, r.order, r.order * frequency_hz, r.ohm] for r in result.resonances]
+    columns = ["Kind", "Order", "Frequency, Hz", "Impedance, Ω"]
+    return Table("resonances", "Resonances seen from the bus", columns, rows)
+
+
+def cross_check(study: StudyResult) -> Table:
+    rows = [
+        [
+            result.name,
+            check.worst_error,
+            check.error_limit,
+            PASS if check.agrees else "DISAGREES",
+            check.effort.estimated_error,
+            check.effort.cycles,
+            max(check.effort.steps_per_cycle),
+        ]
+        for result in study.results
+        if (check := result.cross_check)
+    ]
+    columns = [
+        "Circuit",
+        "Worst error",
+        "Limit",
+        "Verdict",
+        "Own estimate",
+        "Cycles",
+        "Steps a cycle",
+    ]
+    note = (
+        "Worst error is the largest relative difference between ngspice and the phasors, in "
+        "magnitude and phase, over every order of the bus voltage, the source current and each "
+        "capacitor's voltage and current. The simulation's own estimate uses no phasor."
+    )
+    return Table("cross-check", "Cross-check", columns, rows, note)
+
+
+def plant_inputs(plant: Plant) -> Table:
+    allowed, omega = ieee519.allowance(plant), plant.omega_rad_s
+    load = {part.kind: part.value_si for part in parts_of(plant.load)} if plant.load else {}
+    ratio = allowed.short_circuit_ratio
+    rows: list[list[object]] = [
+        ["Frequency, Hz", plant.frequency_hz],
+        ["Bus voltage, line to line, kV", plant.nominal_kv],
+        ["Supply resistance, Ω", plant.supply_r_ohm],
+        ["Supply reactance, Ω", omega * plant.supply_l_h],
+        ["Linear load resistance, Ω", load.get("R")],
+        ["Linear load reactance, Ω", omega * load["L"] if load else None],
+        ["Demand current IL, A", plant.demand_a],
+        ["Short-circuit ratio Isc / IL", ratio if math.isfinite(ratio) else "infinite"],
+    ]
+    return Table(
+        "plant", "Plant", ["Input", "Value"], rows, "Ohms are per phase, at the fundamental."
+    )
+
+
+def sources(plant: Plant) -> Table:
+    def polar(phasor: complex | None) -> list[float | None]:
+        if not phasor:
+            return [None, None]
+        return [abs(phasor), round(math.degrees(math.atan2(phasor.imag, phasor.real)), 6)]
+
+    rows = [[h, *polar(plant.supply_v.get(h)), *polar(plant.drawn_a.get(h))] for h in plant.orders]
+    columns = ["Order", "Supply, V", "Angle, °", "Nonlinear load, A", "Angle, °"]
+    return Table("sources", "Harmonic sources", columns, rows)

@@ -1,0 +1,1 @@
+"""What either domain finds, and the indices defined on it."""

@@ -1,0 +1,114 @@
+"""The indices, each defined once for both domains. NaN stands for a zero denominator."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from harmsim.circuit.model import PHASES, Prices
+from harmsim.circuit.tree import Value, is_wire
+from harmsim.solution.solution import NEGLIGIBLE, Solution
+
+_HOURS_A_YEAR = 8760
+_KILO_ALL_PHASES = PHASES / 1000
+_NEGLIGIBLE_POWER = 1e-7  # of the apparent power: the simulation resolves no less
+
+
+def percent(part: Value, whole: Value, zero_below: Value) -> Value:
+    return 100 * part / np.where(np.abs(whole) > zero_below, whole, np.nan)
+
+
+def _least_v(s: Solution) -> Value:
+    return NEGLIGIBLE * s.plant.nominal_v
+
+
+def _least_a(s: Solution) -> Value:
+    return NEGLIGIBLE * s.plant.demand_a
+
+
+def _bus_w(s: Solution) -> Value:
+    return s.bus.power_w(s.source)
+
+
+def _linear_load_w(s: Solution) -> Value:
+    return s.bus.power_w(s.amps["load"])
+
+
+def _line_loss_w(s: Solution) -> Value:
+    return s.plant.supply_r_ohm * s.source.rms**2
+
+
+def _fundamental_va(s: Solution) -> Value:
+    return s.bus.fundamental * np.conj(s.source.fundamental)
+
+
+def _power_factor_pct(s: Solution, power_w: Value, apparent_va: Value) -> Value:
+    return percent(power_w, apparent_va, s.plant.nominal_v * _least_a(s))
+
+
+def _efficiency_pct(s: Solution, power_w: Value) -> Value:
+    least_w = _NEGLIGIBLE_POWER * s.plant.nominal_v * (s.source.rms + _least_a(s))
+    return percent(power_w, power_w + _line_loss_w(s), least_w)
+
+
+def thd_v_pct(s: Solution) -> Value:
+    return percent(s.bus.harmonic_rms, np.abs(s.bus.fundamental), _least_v(s))
+
+
+def thd_i_pct(s: Solution) -> Value:
+    return percent(s.source.harmonic_rms, np.abs(s.source.fundamental), _least_a(s))
+
+
+def tdd_pct(s: Solution) -> Value:
+    return 100 * s.source.harmonic_rms / s.plant.demand_a
+
+
+def displacement_pf_pct(s: Solution) -> Value:
+    power_va = _fundamental_va(s)
+    return _power_factor_pct(s, power_va.real, np.abs(power_va))
+
+
+def filter_loss_kw(s: Solution) -> Value:
+    resistors = [(label, part) for label, part in s.circuit.parts("R") if not is_wire(part)]
+    watts = sum((part.value_si * s.amps[label].rms ** 2 for label, part in resistors), 0.0)
+    return _KILO_ALL_PHASES * watts
+
+
+def _present_value_years(prices: Prices) -> float:
+    """The annuity factor of eq. 35."""
+    if prices.interest_pct == 0:
+        return prices.lifetime_years
+    rate = prices.interest_pct / 100
+    return float(-np.expm1(-prices.lifetime_years * np.log1p(rate)) / rate)
+
+
+def costs(s: Solution) -> dict[str, Value]:
+    """The cost of each capacitor and reactor, and of `energy`: Mohamed et al., eqs. 32-35."""
+    prices = s.plant.prices
+    items = {}
+    for label, part in s.circuit.parts("CL"):
+        price = prices.capacitor_per_kvar if part.kind == "C" else prices.reactor_per_kvar
+        rating_va = s.volts[label].magnitudes.sum(axis=-1) * s.amps[label].rms
+        items[label] = price * _KILO_ALL_PHASES * rating_va
+    hours = _HOURS_A_YEAR * prices.utilization_pct / 100 * _present_value_years(prices)
+    return items | {"energy": prices.energy_per_kwh * hours * filter_loss_kw(s)}
+
+
+INDICES: dict[str, Callable[[Solution], Value]] = {
+    "bus_v": lambda s: s.bus.rms,
+    "source_a": lambda s: s.source.rms,
+    "thd_v_pct": thd_v_pct,
+    "thd_i_pct": thd_i_pct,
+    "tdd_pct": tdd_pct,
+    "pf_pct": lambda s: _power_factor_pct(s, _bus_w(s), s.bus.rms * s.source.rms),
+    "linear_load_pf_pct": lambda s: _power_factor_pct(
+        s, _linear_load_w(s), s.bus.rms * s.source.rms
+    ),
+    "displacement_pf_pct": displacement_pf_pct,
+    "source_kvar": lambda s: _KILO_ALL_PHASES * _fundamental_va(s).imag,
+    "line_loss_kw": lambda s: _KILO_ALL_PHASES * _line_loss_w(s),
+    "filter_loss_kw": filter_loss_kw,
+    "efficiency_pct": lambda s: _efficiency_pct(s, _bus_w(s)),
+    "linear_load_efficiency_pct": lambda s: _efficiency_pct(s, _linear_load_w(s)),
+    "pollution_pct": lambda s: np.hypot(thd_v_pct(s), thd_i_pct(s)),
+    "cost": lambda s: sum(costs(s).values()),
+}

@@ -1,0 +1,1 @@
+"""The time domain. It reads the circuit tree, and never imports `harmsim.phasor`."""

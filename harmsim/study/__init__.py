@@ -1,0 +1,1 @@
+"""The study file, checked at the door."""

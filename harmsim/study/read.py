@@ -1,0 +1,84 @@
+"""Reads a study file, or the same tables as a dict."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from harmsim.circuit.model import Plant
+from harmsim.errors import InputError
+from harmsim.study.design_tables import DesignTable
+from harmsim.study.model import Design, Goal, Study
+from harmsim.study.plant import build_plant
+from harmsim.study.schema import check_study
+from harmsim.textfile import GUESSED_CODE_PAGE, read_text
+
+MOST_BYTES = 5_000_000
+StudySource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
+
+
+def source_name(source: StudySource) -> str:
+    """What results and messages call this study."""
+    if isinstance(source, Study):
+        return source.path
+    return "study" if isinstance(source, Mapping) else os.fspath(source)
+
+
+def _build_design(table: DesignTable, plant: Plant, where: str) -> Design:
+    weights = table.minimize or table.maximize
+    goal = (
+        Goal(weights, bool(table.maximize), table.require, tuple(table.comply)) if weights else None
+    )
+    design = Design(table.name, plant, tuple(branch.given() for branch in table.branch), goal)
+    if not goal and (design.free or table.require or table.comply):
+        cause = (
+            f"free parameters ({', '.join(design.free)})" if design.free else "require and comply"
+        )
+        raise InputError(
+            f'{where}: {cause} need an objective. Add minimize = "cost", say, or maximize'
+        )
+    sample = design.with_values({name: np.float64(free.high) for name, free in design.free.items()})
+    for n, branch in enumerate(sample.circuit().branches, 1):
+        rated_kv = design.tables[n - 1].get("rated_kv")
+        for name in rated_kv if isinstance(rated_kv, dict) else ():
+            if name not in branch.ratings:
+                raise InputError(
+                    f"{where}.branch[{n}].rated_kv: this branch has no {name}. "
+                    f"Use: {', '.join(branch.ratings)}"
+                )
+    return design
+
+
+def _parse(path: Path) -> tuple[dict[str, Any], list[str]]:
+    text, encoding = read_text(path, MOST_BYTES)
+    notes = []
+    if encoding == GUESSED_CODE_PAGE:
+        notes.append("The file is not UTF-8, so its text was read as Windows-1252.")
+    try:
+        return tomllib.loads(text), notes
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not valid TOML: {error}. Mend that line: text takes straight "
+            '"quotes", and a number takes a decimal point and no unit'
+        ) from None
+
+
+def load_study(source: StudySource) -> Study:
+    """Read and check a study: a path, or a dict with the file's tables. Raises InputError."""
+    if isinstance(source, Study):
+        return source
+    file = source_name(source)
+    document, notes = (dict(source), []) if isinstance(source, Mapping) else _parse(Path(file))
+    checked = check_study(document, file)
+    plant = build_plant(checked, file)
+    designs = tuple(
+        _build_design(table, plant, f"{file}: design[{n}]")
+        for n, table in enumerate(checked.design, 1)
+    )
+    inputs = () if isinstance(source, Mapping) else (Path(file),)
+    return Study(
+        file, checked.title or Path(file).stem, plant, designs, document, tuple(notes), inputs
+    )

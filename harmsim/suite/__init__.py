@@ -1,0 +1,1 @@
+"""The published studies, and what must hold of them."""

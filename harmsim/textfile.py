@@ -1,0 +1,64 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+from pathlib import Path
+
+from harmsim.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+GUESSED_CODE_PAGE = "cp1252"
+
+
+def check_file(path: Path, most_bytes: int) -> None:
+    """Refuse what is not a readable file within the size limit."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a file")
+        size = path.stat().st_size
+        with path.open("rb"):
+            pass
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path") from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path}: cannot be read ({error}). Check the path and its permissions"
+        ) from None
+    if size > most_bytes:
+        raise InputError(
+            f"{path}: its {size / 1e6:.1f} MB are past the limit of {most_bytes / 1e6:g} MB for "
+            "this kind of file. Split or shorten it"
+        )
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding of a file that starts with these bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    start = head[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[0::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return GUESSED_CODE_PAGE
+    return "utf-8"
+
+
+def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
+    """The file's text with plain line ends, and the encoding that it had."""
+    check_file(path, most_bytes)
+    with path.open("rb") as file:
+        data = file.read(most_bytes + 1)  # a pipe or a device reports no size
+    if len(data) > most_bytes:
+        raise InputError(f"{path}: past the limit of {most_bytes / 1e6:g} MB. Split or shorten it")
+    encoding = encoding_of(data)
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding

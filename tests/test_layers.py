@@ -1,0 +1,38 @@
+"""Data flows one way, and the two domains know nothing of each other."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+MAY_IMPORT = {
+    "circuit": set(),
+    "solution": {"circuit"},
+    "phasor": {"circuit", "solution"},
+    "spice": {"circuit", "solution"},
+    "limits": {"circuit", "solution"},
+    "study": {"circuit", "solution", "limits"},
+    "checks": {"circuit", "solution", "limits", "study", "phasor", "spice"},
+}
+EVERYWHERE = {"errors", "text", "textfile", "version"}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_go_one_way(package):
+    imported = set()
+    for path in (ROOT / "harmsim" / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0
+                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+    ours = {name.split(".")[1] for name in imported if name.startswith("harmsim.")}
+    assert ours <= MAY_IMPORT[package] | EVERYWHERE | {package}
+
+
+def test_the_time_domain_loads_no_phasor_code():
+    script = "import sys, harmsim.spice.simulate; print([m for m in sys.modules if 'phasor' in m])"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
