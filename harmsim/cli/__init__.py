@@ -15,6 +15,8 @@ COMMANDS = {
     "validate": "solve on phasors, simulate in ngspice, compare the two, and judge the limits",
     "solve": "solve on phasors and judge the limits; needs no ngspice",
     "netlist": "print a netlist that `ngspice -b` runs alone",
+    "design": "search for the best values of the free parameters, then validate them",
+    "spectrum": "read the harmonics of a table or a recording",
     "suite": "prove every published design, and hold the papers' printed values",
 }
 _EXIT_STATUS = (

@@ -65,6 +65,9 @@ def checked(
             advance(1 if out else 0)
             if isinstance(outcome, Failure):
                 complain(outcome.error)
+            else:
+                for result in (r for r in outcome.results if r.exit_status(judged=False) == 3):
+                    complain(f"{outcome.study.path}: {result.name}: the domains disagree")
             yield outcome
 
 
@@ -77,11 +80,6 @@ def run(options: argparse.Namespace, plan: Plan, executor: Executor | None = Non
                 print(json.dumps(outcome.to_dict(), allow_nan=False), flush=True)
             elif not isinstance(outcome, Failure):
                 _show(outcome, options.out)
-            for result in () if isinstance(outcome, Failure) else outcome.results:
-                if result.exit_status(judged=False) == 3:
-                    complain(
-                        f"{outcome.study.path}: {result.name}: ngspice and the phasors disagree"
-                    )
     return status
 
 

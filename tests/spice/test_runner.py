@@ -9,6 +9,9 @@ from helpers import command, json_lines, program, run
 
 from harmsim.spice.runner import find_ngspice
 
+NOT_A_NUMBER = r""""$REAL" "$@"
+printf '\377%.0s' $(seq 64) | dd of="$4" bs=1 seek=4000 conv=notrunc"""
+
 
 @pytest.mark.parametrize(
     ("script", "words"),
@@ -19,7 +22,7 @@ from harmsim.spice.runner import find_ngspice
         ('echo rubbish > "$4"', "not a binary raw file"),
         ('"$REAL" "$@"; truncate -s 5000 "$4"', "cut short"),
         (
-            """"$REAL" "$@"; printf '\\377%.0s' $(seq 64) | dd of="$4" bs=1 seek=4000 conv=notrunc""",
+            NOT_A_NUMBER,
             "diverged",
         ),
     ],
