@@ -1,0 +1,1 @@
+"""Spectra from outside the model: built in, from tables, or measured in recordings."""
