@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from harmsim.errors import InputError
 
@@ -59,6 +60,18 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
         data = file.read(most_bytes + 1)  # a pipe or a device reports no size
     if len(data) > most_bytes:
         raise InputError(f"{path}: past the limit of {most_bytes / 1e6:g} MB. Split or shorten it")
+    return decoded(data)
+
+
+def decoded(data: bytes) -> tuple[str, str]:
+    """These bytes as text with plain line ends, and the encoding that they had."""
     encoding = encoding_of(data)
     text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def open_text(path: Path) -> TextIO:
+    """A file too large to hold whole, as lines with plain ends. Its start sets the encoding."""
+    with path.open("rb") as file:
+        encoding = encoding_of(file.read(1 << 20))
+    return path.open(encoding=encoding, errors="replace")

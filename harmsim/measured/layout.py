@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from harmsim.measured import cells
 from harmsim.measured.cells import Cell, Unit, is_datum, shown
@@ -86,7 +86,7 @@ def _start(rows: Sequence[Row], held: Sequence[frozenset[int]], usual: Sequence[
         return first in ("", "-", "n/a", "nan") and len(held[k] & {*usual}) > 1
 
     runs = [list(run) for data, run in groupby(range(len(rows)), is_data) if data]
-    for run, after in zip(runs, runs[1:], strict=False):
+    for run, after in pairwise(runs):
         is_headed = any(_names_a_key(row, usual) for row in rows[max(0, run[0] - 2) : run[0]])
         gives_way = len(after) > 100 or any(
             _names_a_key(row, usual) for row in rows[run[-1] + 1 : after[0]]

@@ -1,17 +1,27 @@
-"""A spectrum from a name or a file."""
+"""A spectrum from a name or a file. The file's content, more than its name, says what it is."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harmsim.errors import InputError
+from harmsim.errors import InputError, suggest
+from harmsim.measured import opendss
 from harmsim.measured.builtin import BUILT_IN
-from harmsim.measured.grid import text_grid
-from harmsim.measured.layout import find_block
-from harmsim.measured.request import Request, choose
+from harmsim.measured.grid import Grid, text_grid
+from harmsim.measured.headings import KEYS, Role
+from harmsim.measured.layout import Block, find_block
+from harmsim.measured.request import CHANNEL, Channel, Request, choose, listed, quoted
 from harmsim.measured.spectrum import Spectrum
-from harmsim.measured.table import table_channels
-from harmsim.textfile import read_text
+from harmsim.measured.table import MOST_ROWS, table_channels
+from harmsim.textfile import check_file, decoded
+
+MOST_BYTES = 2_000_000_000
+_HEAD_BYTES = 2_000_000
+_NO_NUMBERS = (
+    "it holds no rows of numbers. Give a table of orders and magnitudes, or a recording of times "
+    "and samples"
+)
 
 
 def read_spectrum(
@@ -24,15 +34,136 @@ def read_spectrum(
     fundamental_rms: float | None = None,
     nominal_hz: float | None = None,
 ) -> Spectrum:
-    if isinstance(source, str) and source in BUILT_IN:
-        return BUILT_IN[source]
-    path = Path(source)
-    text = read_text(path, 10**6)[0]
+    """The harmonics of a built-in spectrum, a table or a recording. Raises `InputError`.
+
+    `channel` picks one of several signals. `frequency_hz` is the nominal fundamental, and
+    `nominal_hz` a weaker hint of it. `unit`, "percent" or "rms", settles a table that states
+    none. `highest_order` is the last order wanted. `fundamental_rms` serves a table in amperes
+    that has no fundamental row.
+    """
+    name = os.fspath(source)
+    built_in = BUILT_IN.get(name.lower()) if isinstance(source, str) else None
+    path = Path(name)
+    if not built_in:
+        _check_source(path)
     try:
         request = Request(channel, frequency_hz, unit, highest_order, fundamental_rms, nominal_hz)
-        block = find_block(text_grid(text, path, True, 5000))
-        if not block:
-            raise InputError("it holds no numbers")
-        return replace(choose(table_channels(block, request), channel).read(), files=(path,))
+        if built_in and channel is not None:
+            raise InputError(f"a built-in spectrum has no channels. Drop {CHANNEL}")
+        return _up_to(highest_order, built_in or _read_file(path, request))
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error}). Check its permissions") from None
+
+
+def _check_source(path: Path) -> None:
+    # os.path's tests, unlike those of Path, never raise on a name that the system refuses.
+    if not os.path.exists(path):  # noqa: PTH110
+        if not path.suffix and len(path.parts) < 2:
+            raise InputError(
+                f"{path}: no such file or built-in spectrum. {suggest(path.name, BUILT_IN)}"
+            )
+    elif not path.is_file() and not path.is_dir():
+        raise InputError(f"{path}: this is a pipe or a device. Save the data to a file first")
+    check_file(path, MOST_BYTES)
+
+
+def _up_to(order: int | None, spectrum: Spectrum) -> Spectrum:
+    if order is None or spectrum.harmonics[-1].order <= order:
+        return spectrum
+    return replace(
+        spectrum,
+        harmonics=tuple(harmonic for harmonic in spectrum.harmonics if harmonic.order <= order),
+        notes=(*spectrum.notes, f"Orders above {order} are left out, as asked."),
+    )
+
+
+def _read_file(path: Path, request: Request) -> Spectrum:
+    spectrum = choose(_channels(path, request), request.channel).read()
+    files = spectrum.files or (path,)
+    read = f"Read {' and '.join(file.name for file in files)}."
+    return replace(spectrum, files=files, notes=(read, *spectrum.notes))
+
+
+def _channels(path: Path, request: Request) -> Sequence[Channel]:
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if head.startswith(b"PK\x03\x04"):
+        from harmsim.measured.workbook import sheets
+
+        return _sheet_channels(sheets(path), request)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or a locked workbook. Save it as plain xlsx or as CSV")
+    if path.suffix.lower() in (".cfg", ".cff", ".dat"):
+        from harmsim.measured import comtrade_files
+
+        if path.suffix.lower() != ".dat" or comtrade_files.beside(path, ".cfg"):
+            return comtrade_files.comtrade_channels(path, request)
+    text, is_whole = decoded(head)[0].rstrip("\0"), len(head) < _HEAD_BYTES
+    if not text.strip():
+        raise InputError("the file is empty. Export it again")
+    if "\0" in text:
+        raise InputError(
+            "this is not text. Give CSV, TSV, xlsx, OpenDSS, or COMTRADE with its .cfg file"
+        )
+    if path.suffix.lower() == ".dss" or opendss.has_spectra(text):
+        return opendss.dss_channels(path, request)
+    block = find_block(text_grid(text, path, is_whole, MOST_ROWS))
+    if not block:
+        raise InputError(_NO_NUMBERS)
+    return _block_channels(block, request)
+
+
+def _is_recording(block: Block) -> bool:
+    if block.having(Role.ORDER, Role.ANGLE) and len(block.rows) < MOST_ROWS:
+        return False
+    if block.having(Role.FREQUENCY) and not block.having(Role.TIME):
+        return False
+    if block.having(Role.TIME) or len(block.columns) == 1:
+        return True
+    keys, values = (block.numbers(column) for column in block.columns[:2])
+    if len(keys) < 16 or block.columns[1].unit.base == "%":
+        return False
+    # Magnitudes have no sign, and orders and frequencies come in steps of 1 or more.
+    is_signed = sum(value < 0 for value in values) > 2
+    return is_signed or len(keys) > 501 or min(keys) < 0 or max(keys) < len(keys) / 3
+
+
+def _block_channels(block: Block, request: Request) -> Sequence[Channel]:
+    if not _is_recording(block):
+        return table_channels(block, request)
+    from harmsim.measured.waveform import waveform_channels
+
+    return waveform_channels(block, request)
+
+
+def _sheet_channels(grids: Sequence[Grid], request: Request) -> list[Channel]:
+    blocks = [block for block in map(find_block, grids) if block]
+    found: dict[str, Sequence[Channel]] = {}
+    faults = []
+    for block in blocks:
+        # A cover sheet may hold a few numbers too.
+        if len(blocks) == 1 or block.having(*KEYS) or len(block.columns) > 1 < len(block.rows):
+            try:
+                found[block.grid.sheet] = _block_channels(block, request)
+            except InputError as error:
+                faults.append(f"sheet {quoted(block.grid.sheet)}: {error}")
+    if not found:
+        raise InputError(faults[0] if faults else _NO_NUMBERS)
+    idle = [quoted(grid.sheet) for grid in grids if grid.sheet not in found]
+
+    def on_sheet(sheet: str, channel: Channel) -> Channel:
+        def read() -> Spectrum:
+            try:
+                spectrum = channel.read()
+            except InputError as error:
+                raise InputError(f"sheet {quoted(sheet)}: {error}") from None
+            others = f" No spectrum was found on {listed(idle)}." if idle else ""
+            return replace(spectrum, notes=(f"Sheet {quoted(sheet)}.{others}", *spectrum.notes))
+
+        both = f"{sheet}/{channel.name}"
+        name = channel.name if len(found) == 1 else sheet if len(found[sheet]) == 1 else both
+        return Channel(name, read, (sheet, both, channel.name, *channel.aliases))
+
+    return [on_sheet(sheet, channel) for sheet, held in found.items() for channel in held]

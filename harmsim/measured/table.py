@@ -112,7 +112,7 @@ def _entries(block: Block, signal: Signal, notes: list[str]) -> list[Entry]:
     keyed = _keyed_rows(block, signal, notes)
     _check_widths(block, [row for row, _ in keyed])
     size_mark = _mark(block, signal.size)
-    angle_mark = signal.angle and block.mark(signal.angle)
+    angle_mark = block.mark(signal.angle) if signal.angle else None
     entries, empty = [], []
     for row, order in keyed:
         if is_blank(row.at(signal.size.index)):

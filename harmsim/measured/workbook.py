@@ -1,0 +1,75 @@
+"""The sheets of an xlsx workbook as rows of cells."""
+
+import datetime
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from harmsim.errors import InputError
+from harmsim.measured.cells import Cell
+from harmsim.measured.grid import MOST_COLUMNS, Grid, Row
+from harmsim.text import shortened
+
+MOST_UNPACKED_BYTES = 100_000_000
+MOST_CELLS = 5_000_000
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime.datetime | datetime.time):
+        return value.strftime("%H:%M:%S.%f")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    # 0.2 shown as 20% is 20 percent. A sign in quotes is only a label, and does not scale.
+    style = cell.number_format or ""
+    if "%" in style:
+        scale = 100 if "%" in re.sub(r'"[^"]*"|\\.', "", style) else 1
+        return f"{scale * value:.14e} %"
+    label = re.search(r'" ?(k?A|k?V|mA)"', style)
+    return f"{value:.16e} {label[1]}" if label else float(value)
+
+
+def _grids(book: Any) -> list[Grid]:
+    grids, count = [], 0
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some writers state a size that is wrong
+        rows = []
+        for line, row in enumerate(sheet.iter_rows(), 1):
+            count += len(row) + 1
+            if count > MOST_CELLS:
+                raise InputError(f"it is past the limit of {MOST_CELLS:,} cells. Save it as CSV")
+            cells = [_cell(cell) for cell in row]
+            if any(cell != "" for cell in cells[MOST_COLUMNS:]):
+                raise InputError(f"it has more than {MOST_COLUMNS} columns. Remove those not used")
+            if any(cell != "" for cell in cells):
+                rows.append(Row(line, cells[:MOST_COLUMNS]))
+        grids.append(Grid(rows, sheet.title))
+    return grids
+
+
+def sheets(path: Path) -> list[Grid]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            # The stated sizes are safe to trust: zipfile never unpacks more than they say.
+            size = sum(member.file_size for member in archive.infolist())
+        if size > MOST_UNPACKED_BYTES:
+            raise InputError(
+                f"it unpacks to {size / 1e6:.0f} MB, past the limit of "
+                f"{MOST_UNPACKED_BYTES / 1e6:g} MB for a workbook. Save the sheet as CSV"
+            )
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, not values
+            return _grids(openpyxl.load_workbook(file, read_only=True, data_only=True))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in zip, XML or openpyxl
+        raise InputError(
+            f"this is no readable xlsx workbook ({shortened(str(error), 80)}). Save it again as "
+            "xlsx or as CSV"
+        ) from None
