@@ -77,7 +77,7 @@ def _highest_order(most: int, frequency: float, count: int, request: Request) ->
     if most >= (request.highest_order or LEAST_ORDER):
         return min(most, request.highest_order or USUAL_ORDER)
     wanted = request.highest_order or LEAST_ORDER
-    cause = "too short and too coarse" if count < 64 else "too coarse"
+    cause = "too short and too coarse" if count < 100 else "too coarse"
     fewer = f", or ask for {most} with {ORDERS}" if most > 1 else ""
     raise InputError(
         f"it is {cause} for order {wanted}: {count:,} samples, {1 / frequency:.3g} a cycle, reach "
@@ -101,7 +101,8 @@ def _windows(
             )
         frequency = stated_hz * step_s
         notes.append(f"Too short to measure the frequency: it is taken as {stated_hz:g} Hz.")
-    _check_near(frequency / step_s, request)
+    elif count * frequency < 30:
+        orders = max(orders, 250)  # in few cycles, orders left out of the fit bias the frequency
     _highest_order(reach(frequency * recording.coarseness, count), frequency, count, request)
     if is_short:
         return [one_window(values, frequency, orders)]
@@ -119,13 +120,13 @@ def _windows(
     return windows
 
 
-def _check_steady(windows: Sequence[Window], hz: float, notes: list[str]) -> None:
+def _check_steady(windows: Sequence[Window], hz: float, most: float, notes: list[str]) -> None:
     share = unexplained(windows)
-    if share > 0.7:
+    if share > most:
         raise InputError(
             f"it is too short or too unsteady for a spectrum: {share:.0%} of its rms is no "
             f"harmonic of the best fundamental, {hz:.4g} Hz. Record several cycles of a steady "
-            f"load, and check {CHANNEL}"
+            f"load, or state the fundamental with {FREQUENCY}"
         )
     if share > 0.05:
         notes.append(
@@ -169,7 +170,12 @@ def analyze(recording: Recording, request: Request, notes: list[str]) -> Spectru
     notes.append(_window_note(windows, count, step_s))
     if len(windows) < len(every):
         notes.append(f"Windows with next to no signal are left out: {len(every) - len(windows)}.")
-    _check_steady(windows, hz, notes)
+    low_hz, high_hz = _band_hz(recording, request)
+    # Less than a cycle of the mains can pass for a few cycles of one of its harmonics.
+    is_fragment = count * step_s * low_hz < 2 and high_hz < hz < 13 * high_hz
+    most_left = 0.7 if not is_fragment else 0.15 if count * frequency > 2.8 else 0.005
+    _check_steady(windows, hz, most_left, notes)
+    _check_near(hz, request)
     most = min(len(phasors) - 1, reach(frequency * recording.coarseness, count))
     highest = _highest_order(most, frequency, count, request)
     if highest < USUAL_ORDER and not request.highest_order:

@@ -7,7 +7,7 @@ import numpy as np
 from harmsim.measured.fit import Fit, searched
 from harmsim.measured.recording import Floats
 
-LEAST_CYCLES = 1.4  # with fewer, harmonics of almost any frequency fit
+LEAST_CYCLES = 1.5  # with fewer, harmonics of almost any frequency fit
 _CYCLES_SEEN = 96
 _SAMPLES_A_CYCLE = 400
 _MOST_RATIO = 25  # the highest order that may be larger than the fundamental

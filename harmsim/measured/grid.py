@@ -33,6 +33,9 @@ class Grid:
 
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
+        line = re.sub(r"^\s*[#!] +(?=(?i:order|harm|h |freq|time|t ))", "", line).strip()
+        if "  " in line and not re.search(r"(?<!\S)[+-]?\d", line):
+            return re.split(" {2,}", line)  # headings of several words
         # A unit stays with its number or its name.
         cells = re.findall(r'"[^"]*"|\S+(?: (?:[(\[]\S*[)\]]|[%°]|A|Hz)(?!\S))?', line)
         return [cell.strip('"') for cell in cells]
@@ -68,6 +71,10 @@ def _delimiter(lines: Sequence[str]) -> str:
     sample = filled[:: max(1, len(filled) // 60)]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
     best = max(scores.values())
+    split_numbers = [line for line in sample if re.fullmatch(r"-?\d+,\d+(?i:e[+-]?\d+)?", line)]
+    wholes = [float(line.split(",")[0]) for line in split_numbers]
+    if len(wholes) > max(50, 0.8 * len(sample)) and sorted(wholes) not in (wholes, wholes[::-1]):
+        return ";"  # one column with decimal commas: neither times nor orders go up and down
     if best < len(sample) / 10:  # one column of numbers
         return max("\t;,", key=lambda mark: sum(mark in line for line in filled))
     # A date beside its time splits well at the space, but the file's own delimiter comes first.

@@ -1,5 +1,6 @@
 """Where a grid's numbers start, and what stands above each column of them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from itertools import groupby, pairwise
 
 from harmsim.measured import cells
 from harmsim.measured.cells import Cell, Unit, is_datum, shown
-from harmsim.measured.grid import Grid, Row
+from harmsim.measured.grid import MOST_COLUMNS, Grid, Row
 from harmsim.measured.headings import KEYS, Role, is_unit, role_of, unit_of
 from harmsim.measured.request import quoted
 
@@ -83,7 +84,10 @@ def _start(rows: Sequence[Row], held: Sequence[frozenset[int]], usual: Sequence[
         if usual[0] in held[k]:
             return len(held[k] & {*usual}) > 1 or not _names_a_key(rows[k], usual)
         first = cells.tidy(shown(rows[k].at(usual[0])))
-        return first in ("", "-", "n/a", "nan") and len(held[k] & {*usual}) > 1
+        if len(usual) < 2 or not all(cells.quantity(rows[k].at(c)) for c in usual[1:]):
+            return False
+        is_under_headings = k > 0 and _names_a_key(rows[k - 1], usual) and _role(first) not in KEYS
+        return is_under_headings or bool(re.fullmatch(r"-?|n/a|nan|\W?\d.{0,5}", first))
 
     runs = [list(run) for data, run in groupby(range(len(rows)), is_data) if data]
     for run, after in pairwise(runs):
@@ -201,8 +205,11 @@ def find_block(grid: Grid) -> Block | None:
     if len(body) > 60:
         indices = [k for k in indices if k >= usual[0] and tally[k] > 20]
     indices = indices or usual
+    # Where spaces part the cells, a line of more words than there are columns fits none of them.
+    width = max(len(row.cells) for row in body) if grid.delimiter == " " else MOST_COLUMNS
+    above = [row for row in rows[:start] if not any(row.cells[width:])]
     columns = [
         _column(k, name, unit, [row.at(k) for row in body[:100]])
-        for k, (name, unit) in zip(indices, _headings(rows[:start], indices), strict=True)
+        for k, (name, unit) in zip(indices, _headings(above, indices), strict=True)
     ]
     return Block(grid, rows[:start], grid.rows[start:], columns)

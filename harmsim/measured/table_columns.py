@@ -7,6 +7,7 @@ from harmsim.errors import InputError
 from harmsim.measured import cells
 from harmsim.measured.headings import Role
 from harmsim.measured.layout import Block, Column
+from harmsim.measured.request import words
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,13 @@ def _is_like(block: Block, column: Column, size: Column) -> bool:
     return len(ratios) > 2 and min(ratios) > 0 and max(ratios) < 1.5 * min(ratios)
 
 
+def _peaks_with(block: Block, column: Column, size: Column) -> bool:
+    pairs = sorted(_pairs(block, column, size))
+    if len(pairs) < 2 or pairs[0][0] < 0 or pairs[-1][0] == pairs[-2][0]:
+        return False
+    return pairs[-1][1] == max(b for _, b in pairs)
+
+
 def _angle(size: Column, sizes: Sequence[Column], angles: Sequence[Column]) -> Column | None:
     peers = [column for column in sizes if column.unit.base == size.unit.base]
     for group in (sizes, peers):
@@ -77,13 +85,20 @@ def signals(block: Block) -> list[Signal]:
         and (column.heading or not 16 < (_ratio(block, column, keys[0]) or 0) < 1000)  # hertz
     ]
     sizes, angles = block.having(Role.MAGNITUDE), block.having(Role.ANGLE)
-    if not sizes:
-        sizes, unknown = unknown, []
+    if sizes:  # "Pump 2" beside "Current" is a choice too, if it peaks in the same row
+        alike = [c for c in unknown if c.heading and _peaks_with(block, c, sizes[0])]
+        sizes = sorted([*sizes, *alike], key=lambda column: column.index)
+    else:
+        distortions = [c for c in block.having(Role.OTHER) if "thd" in words(c.heading)]
+        sizes, unknown = unknown or distortions, []
         if len(sizes) == 2 and not sizes[1].heading:
             sizes, unknown = sizes[:1], sizes[1:]
     if len(sizes) == len(unknown) == 1 and not angles and not unknown[0].heading:
         if _is_like(block, unknown[0], sizes[0]):
             sizes = [*sizes, *unknown]
+            full = [column for column in sizes if max(block.numbers(column)) == 100]
+            if len(full) == 1 and _ratio(block, *sizes):  # rms, and the same in percent
+                sizes.remove(full[0])
         else:
             angles = unknown  # the order of OpenDSS: harmonic, magnitude, angle
     if not sizes:

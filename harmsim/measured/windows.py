@@ -35,38 +35,54 @@ def one_window(values: Floats, frequency: float, orders: int) -> Window:
     """All the whole cycles, at a frequency that is already known."""
     cycles = _whole_cycles(len(values), frequency)
     part = values[: math.ceil(cycles / frequency - 0.01)]
-    orders = min(orders, reach(frequency, len(part)))
-    return Window(0, len(part), cycles, fit(part, frequency, orders))
+    return Window(0, len(part), cycles, _fit_at(part, frequency, orders))
+
+
+def _fit_at(values: Floats, frequency: float, orders: int) -> Fit:
+    return fit(values, frequency, max(1, min(orders, reach(frequency, len(values)))))
+
+
+def _lock(values: Floats, usual: float, last: float | None, orders: int) -> Fit | None:
+    """The fit at a window's own frequency, if it has one. `last` is that of the window before."""
+    if last is None:
+        if _fit_at(values, usual, 15).residual >= 0.9 * values.var():
+            return None
+        last = searched(values, usual, 0.03 * usual, 15).frequency
+    found = refined(values, last, max(1, min(orders, reach(last, len(values)))))
+    if abs(found.frequency / usual - 1) > _MOST_DRIFT or found.residual >= 0.9 * values.var():
+        return None
+    if reach(found.frequency, len(values)) < len(found.phasors) - 1:
+        return _fit_at(values, found.frequency, orders)
+    return found
 
 
 def locked_windows(values: Floats, frequency: float, cycles: int, orders: int) -> Iterator[Window]:
     """Windows of `cycles` cycles. The last also takes the whole cycles that remain."""
-    start, now, is_locked = 0, frequency, False
-    while (left := _whole_cycles(len(values) - start, now)) >= (cycles if start else 1):
+    if len(values) * frequency < 2:  # one whole cycle alone does not show its length
+        found = _lock(values, frequency, frequency, orders)
+        yield one_window(values, found.frequency if found else frequency, orders)
+        return
+    start, now = 0, frequency
+    last = frequency if len(values) * frequency < 2 * cycles else None
+    while (left := _whole_cycles(len(values) - start, now)) >= (cycles // 2 if start else 1):
         taken = cycles if left >= 2 * cycles else left
         part = values[start : start + math.ceil(taken / now - 0.01)]
-        # One cycle alone does not show its length.
-        seen = part if taken > 1 else values
-        fitted = max(1, min(orders, reach(now, len(part))))
-        if not is_locked and left >= 2 * cycles:
-            now = searched(seen, frequency, 0.03 * frequency, 15).frequency
-            fitted = max(1, min(orders, reach(now, len(part))))
-        found = refined(seen, now, fitted)
-        is_locked = abs(found.frequency / frequency - 1) < _MOST_DRIFT
-        now = found.frequency if is_locked else frequency
-        if not is_locked or seen is not part or reach(now, len(part)) < fitted:
-            found = fit(part, now, max(1, min(fitted, reach(now, len(part)))))
-        window = Window(start, len(part), taken, found)
-        is_locked = is_locked and found.residual < window.power
-        yield window
+        found = _lock(part, frequency, last, orders)
+        last = found.frequency if found else None
+        now = last or frequency
+        yield Window(start, len(part), taken, found or _fit_at(part, now, orders))
         start += round(taken / now)
 
 
 def unexplained(windows: Sequence[Window]) -> float:
     """The share of the rms that is no harmonic."""
-    left = sum(max(window.fit.residual, 0) * window.count for window in windows)
-    held = sum(window.power * window.count for window in windows)
-    return math.sqrt(left / (left + held)) if left else 0.0
+    left = whole = 0.0
+    for window in windows:
+        # Each fitted number absorbs one sample's worth of noise.
+        free = max(0.1, 1 - 2 * len(window.fit.phasors) / window.count)
+        left += max(window.fit.residual, 0) * window.count / free
+        whole += (window.fit.residual + window.power) * window.count
+    return math.sqrt(min(1, left / whole)) if whole > 0 else 0.0
 
 
 def refitted(values: Floats, windows: Sequence[Window]) -> list[Window]:

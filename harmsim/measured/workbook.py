@@ -16,6 +16,7 @@ from harmsim.text import shortened
 
 MOST_UNPACKED_BYTES = 100_000_000
 MOST_CELLS = 5_000_000
+_IDLE = "a formula with no saved value"
 
 
 def _cell(cell: Any) -> Cell:
@@ -53,6 +54,28 @@ def _grids(book: Any) -> list[Grid]:
     return grids
 
 
+def _has_idle_formulas(archive: zipfile.ZipFile) -> bool:
+    """Programs other than spreadsheets save formulas without their values."""
+    names = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    return any(re.search(rb"</f>(<v ?/>|<v></v>|</c>)", archive.read(name)) for name in names)
+
+
+def _mark_idle_formulas(values: Grid, formulas: Grid) -> Grid:
+    """So that they do not pass for empty cells."""
+    saved = {row.line: row for row in values.rows}
+    rows = []
+    for row in formulas.rows:
+        cells = (saved.get(row.line, Row(0, [])).at(k) for k in range(len(row.cells)))
+        pairs = zip(cells, row.cells, strict=True)
+        rows.append(Row(row.line, [_IDLE if v == "" and _needs_value(f) else v for v, f in pairs]))
+    return Grid(rows, values.sheet)
+
+
+def _needs_value(formula: Cell) -> bool:
+    """A formula with "" in it may rightly have come out empty."""
+    return formula != "" and '""' not in str(formula)
+
+
 def sheets(path: Path) -> list[Grid]:
     try:
         with zipfile.ZipFile(path) as archive:
@@ -65,7 +88,11 @@ def sheets(path: Path) -> list[Grid]:
             )
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, not values
-            return _grids(openpyxl.load_workbook(file, read_only=True, data_only=True))
+            grids = _grids(openpyxl.load_workbook(file, read_only=True, data_only=True))
+            if not _has_idle_formulas(zipfile.ZipFile(file)):
+                return grids
+            formulas = _grids(openpyxl.load_workbook(file, read_only=True))
+            return list(map(_mark_idle_formulas, grids, formulas))
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in zip, XML or openpyxl
