@@ -51,8 +51,10 @@ _ORDER = re.compile(
 _FUNDAMENTAL = re.compile(r"(?:f[uo]nd(?:\.|amental[e]?)?|grundschwingung)(?: ?\(.*\))?")
 _ORDINALS = "dc first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 _ORDER_WORDS = {word: k for k, word in enumerate([*_ORDINALS.split(), "thirteenth"])}
+_POINT = str.maketrans(",:", "..")
 _CLOCK = re.compile(
-    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_,]+)?(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)"
+    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_,]+)?"
+    r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+|:\d{3,9})?)"
     r" ?(?:[AaPp][Mm]|Z|UTC|[+-]\d\d:?\d\d)?"
 )
 
@@ -138,7 +140,7 @@ def clock_s(cell: Cell) -> float | None:
     match = _CLOCK.fullmatch(cell.strip()) if isinstance(cell, str) else None
     if not match:
         return None
-    return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
+    return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].translate(_POINT))
 
 
 def is_datum(cell: Cell) -> bool:

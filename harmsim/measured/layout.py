@@ -8,8 +8,9 @@ from itertools import groupby, pairwise
 
 from harmsim.measured import cells
 from harmsim.measured.cells import Cell, Unit, is_datum, shown
-from harmsim.measured.grid import MOST_COLUMNS, Grid, Row
-from harmsim.measured.headings import KEYS, Role, is_unit, role_of, unit_of
+from harmsim.measured.grid import Grid, Row
+from harmsim.measured.header import cell_role, fitting_rows, names_a_key, names_and_units
+from harmsim.measured.headings import KEYS, Role, role_of, unit_of
 from harmsim.measured.request import quoted
 
 _ROWS_SEEN = 1200  # more than any preamble, or a table of every order
@@ -60,15 +61,6 @@ class Block:
         return column.heading or column.place
 
 
-def _role(cell: Cell) -> Role:
-    return role_of(shown(cell), unit_of(shown(cell)))
-
-
-def _names_a_key(row: Row, columns: Sequence[int]) -> bool:
-    said = [row.at(k) for k in columns]
-    return not any(map(cells.quantity, said)) and any(_role(cell) in KEYS for cell in said)
-
-
 def _data_columns(row: Row) -> frozenset[int]:
     found = [k for k, cell in enumerate(row.cells) if is_datum(cell)]
     labels = [k for k in found if not cells.quantity(row.cells[k])]
@@ -77,82 +69,42 @@ def _data_columns(row: Row) -> frozenset[int]:
     return frozenset(found)
 
 
-def _start(rows: Sequence[Row], held: Sequence[frozenset[int]], usual: Sequence[int]) -> int:
+def _start(rows: Sequence[Row], held: Sequence[frozenset[int]], usual: Sequence[int]) -> int | None:
     """The first row of data. One with a bad cell counts too, so that the fault is reported."""
 
+    has_margin = any(rows[len(rows) // 2].cells[: usual[0]])
+
     def is_data(k: int) -> bool:
+        if len(usual) == 1 and not has_margin and any(rows[k].cells[: usual[0]]):
+            return False  # a setting whose value stands above the one column of samples
+        filled = [shown(cell) for cell in rows[k].cells]
+        if k == 0 and filled == [str(n) for n in range(max(2, len(filled)))] and len(rows) > 1:
+            return False  # columns numbered from 0, as pandas heads them
         if usual[0] in held[k]:
-            return len(held[k] & {*usual}) > 1 or not _names_a_key(rows[k], usual)
+            return len(held[k] & {*usual}) > 1 or not names_a_key(rows[k], usual)
         first = cells.tidy(shown(rows[k].at(usual[0])))
         if len(usual) < 2 or not all(cells.quantity(rows[k].at(c)) for c in usual[1:]):
             return False
-        is_under_headings = k > 0 and _names_a_key(rows[k - 1], usual) and _role(first) not in KEYS
+        is_under_headings = (
+            k > 0 and names_a_key(rows[k - 1], usual) and cell_role(first) not in KEYS
+        )
         return is_under_headings or bool(re.fullmatch(r"-?|n/a|nan|\W?\d.{0,5}", first))
 
     runs = [list(run) for data, run in groupby(range(len(rows)), is_data) if data]
     for run, after in pairwise(runs):
-        is_headed = any(_names_a_key(row, usual) for row in rows[max(0, run[0] - 2) : run[0]])
+        is_headed = any(names_a_key(row, usual) for row in rows[max(0, run[0] - 2) : run[0]])
         gives_way = len(after) > 100 or any(
-            _names_a_key(row, usual) for row in rows[run[-1] + 1 : after[0]]
+            names_a_key(row, usual) for row in rows[run[-1] + 1 : after[0]]
         )
         is_full = any(held[k] >= {*usual} for k in run)
         if (is_full and (is_headed or len(run) > 2)) or (not gives_way and (is_full or is_headed)):
             return run[0]
-    start = runs[-1][0]
-    while len(usual) > 1 and len(held[start]) == 1 and not any(rows[start].cells[usual[0] + 1 :]):
-        if start and _names_a_key(rows[start - 1], usual):
-            break
-        start += 1  # a lone number above the data, such as a count
-    return start
-
-
-def _spread(row: Row, columns: Sequence[int]) -> list[str]:
-    """A group's name holds for the empty cells on its right."""
-    texts, last = [], ""
-    for k in columns:
-        last = shown(row.at(k)) or (last if k != columns[min(1, len(columns) - 1)] else "")
-        texts.append(last)
-    return texts
-
-
-def _headings(above: Sequence[Row], columns: Sequence[int]) -> list[tuple[str, str]]:
-    """Each column's name, and its cell in a row of units."""
-    rows = [row for row in above if any(row.at(k) != "" for k in columns)]
-    names = units = [""] * len(columns)
-
-    def last() -> list[str]:
-        return [shown(rows[-1].at(k)) for k in columns] if rows else [""] * len(columns)
-
-    def is_heading(texts: Sequence[str]) -> bool:
-        if len(texts) == 1:
-            return not any(rows[-1].cells[columns[0] + 1 :]) if rows else False
-        is_setting = texts[0].endswith((":", "=")) or (
-            len(texts) == 2 and cells.quantity(texts[1]) and _role(texts[0]) is not Role.TIME
-        )
-        return any(texts[1:]) and not is_setting
-
-    while len(rows) > 1 and not is_heading(last()) and _names_a_key(rows[-2], columns):
-        rows.pop()  # a rule or a subtitle under the headings
-    if rows and any(last()) and all(map(is_unit, last())):
-        units = last()
-        rows.pop()
-    if is_heading(last()):
-        names = last()
-        rows.pop()
-    if rows and not names[0] and any(names) and _names_a_key(rows[-1], columns):
-        groups = _spread(rows.pop(), columns)  # headings merged over two rows
-        names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=True)]
-    pairs = list(zip(names, units, strict=True))
-    twins = [k for k, pair in enumerate(pairs) if any(pair) and pairs.count(pair) > 1]
-    for row in reversed(rows if twins else []):
-        groups = _spread(row, columns)
-        if len({(groups[k], pairs[k]) for k in twins}) == len(twins) and not any(
-            cells.quantity(groups[k]) for k in twins
-        ):
-            for k in twins:
-                pairs[k] = (f"{groups[k]} {names[k]}".strip(), units[k])
-            break
-    return pairs
+    for start in runs[-1] if runs else []:
+        # A lone number above the data, such as a count, is no row of it.
+        is_lone = len(usual) > 1 and sum(cell != "" for cell in rows[start].cells) == 1
+        if not is_lone or (start and names_a_key(rows[start - 1], usual)):
+            return start
+    return None
 
 
 def _column(index: int, name: str, unit_cell: str, body: Sequence[Cell]) -> Column:
@@ -174,7 +126,7 @@ def _upright(grid: Grid) -> Grid:
     """A table whose orders run along a row, turned so that they run down a column."""
     for k, row in enumerate(grid.rows[:50] if len(grid.rows) < 200 else []):
         filled = [cell for cell in row.cells if cell != ""]
-        is_named = _role(filled[0]) in (Role.ORDER, Role.FREQUENCY) and not is_datum(filled[0])
+        is_named = cell_role(filled[0]) in (Role.ORDER, Role.FREQUENCY) and not is_datum(filled[0])
         labels = [cell for cell in filled if cells.order_label(cell) and not cells.quantity(cell)]
         if (is_named and len(filled) > 3 and all(map(is_datum, filled[1:4])) and not labels) or (
             len(labels) >= 3 and not any(shown(cell)[0] in "IUViuv" for cell in labels)
@@ -196,6 +148,8 @@ def find_block(grid: Grid) -> Block | None:
     # One column alone is a recording with no times, so it takes many rows to believe in it.
     usual = sorted(max(counts, key=lambda c: (counts[c] / (1 if len(c) > 1 else 20), len(c))))
     start = _start(rows, held, usual)
+    if start is None:
+        return None
     tally = Counter(k for columns in held[start:] for k in columns)
     body = rows[start:]
     # Settings beside the samples fill only a few rows of their columns.
@@ -203,13 +157,13 @@ def find_block(grid: Grid) -> Block | None:
     named = rows[start - 1] if start else Row(0, [])
     indices = sorted({*usual} | {k for k in tally if tally[k] >= least or named.at(k) != ""})
     if len(body) > 60:
-        indices = [k for k in indices if k >= usual[0] and tally[k] > 20]
+        indices = [k for k in indices if k >= usual[0] and tally[k] > (1 if named.at(k) else 20)]
     indices = indices or usual
-    # Where spaces part the cells, a line of more words than there are columns fits none of them.
-    width = max(len(row.cells) for row in body) if grid.delimiter == " " else MOST_COLUMNS
-    above = [row for row in rows[:start] if not any(row.cells[width:])]
+    above = (
+        fitting_rows(rows[:start], len(body[0].cells)) if grid.delimiter == " " else rows[:start]
+    )
     columns = [
         _column(k, name, unit, [row.at(k) for row in body[:100]])
-        for k, (name, unit) in zip(indices, _headings(above, indices), strict=True)
+        for k, (name, unit) in zip(indices, names_and_units(above, indices), strict=True)
     ]
     return Block(grid, rows[:start], grid.rows[start:], columns)

@@ -1,6 +1,7 @@
 """A spectrum from a name or a file. The file's content, more than its name, says what it is."""
 
 import os
+import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from harmsim.errors import InputError, suggest
 from harmsim.measured import opendss
 from harmsim.measured.builtin import BUILT_IN
+from harmsim.measured.comtrade_files import beside
 from harmsim.measured.grid import Grid, text_grid
 from harmsim.measured.headings import KEYS, Role
 from harmsim.measured.layout import Block, find_block
@@ -95,11 +97,11 @@ def _channels(path: Path, request: Request) -> Sequence[Channel]:
         return _sheet_channels(sheets(path), request)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked workbook. Save it as plain xlsx or as CSV")
-    if path.suffix.lower() in (".cfg", ".cff", ".dat"):
-        from harmsim.measured import comtrade_files
+    suffix = path.suffix.lower()
+    if suffix in (".cfg", ".cff") or (suffix == ".dat" and beside(path, ".cfg")):
+        from harmsim.measured.comtrade_channels import comtrade_channels
 
-        if path.suffix.lower() != ".dat" or comtrade_files.beside(path, ".cfg"):
-            return comtrade_files.comtrade_channels(path, request)
+        return comtrade_channels(path, request)
     text, is_whole = decoded(head)[0].rstrip("\0"), len(head) < _HEAD_BYTES
     if not text.strip():
         raise InputError("the file is empty. Export it again")
@@ -107,7 +109,7 @@ def _channels(path: Path, request: Request) -> Sequence[Channel]:
         raise InputError(
             "this is not text. Give CSV, TSV, xlsx, OpenDSS, or COMTRADE with its .cfg file"
         )
-    if path.suffix.lower() == ".dss" or opendss.has_spectra(text):
+    if suffix == ".dss" or opendss.has_spectra(text):
         return opendss.dss_channels(path, request)
     block = find_block(text_grid(text, path, is_whole, MOST_ROWS))
     if not block:
@@ -116,18 +118,20 @@ def _channels(path: Path, request: Request) -> Sequence[Channel]:
 
 
 def _is_recording(block: Block) -> bool:
-    if block.having(Role.ORDER, Role.ANGLE) and len(block.rows) < MOST_ROWS:
+    if block.having(Role.TIME):  # which a table may have too, for when it was measured
+        orders = [block.numbers(column) for column in block.having(Role.ORDER)]
+        return not any(all(h.is_integer() and h >= 0 for h in held) for held in orders)
+    if block.having(Role.ORDER, Role.FREQUENCY, Role.ANGLE):
         return False
-    if block.having(Role.FREQUENCY) and not block.having(Role.TIME):
-        return False
-    if block.having(Role.TIME) or len(block.columns) == 1:
+    if len(block.columns) == 1:
         return True
     keys, values = (block.numbers(column) for column in block.columns[:2])
     if len(keys) < 16 or block.columns[1].unit.base == "%":
         return False
     # Magnitudes have no sign, and orders and frequencies come in steps of 1 or more.
     is_signed = sum(value < 0 for value in values) > 2
-    return is_signed or len(keys) > 501 or min(keys) < 0 or max(keys) < len(keys) / 3
+    is_level = len(values) > 64 and statistics.median(values) > max(values) / 3
+    return is_signed or is_level or len(keys) > 501 or min(keys) < 0 or max(keys) < len(keys) / 3
 
 
 def _block_channels(block: Block, request: Request) -> Sequence[Channel]:

@@ -73,8 +73,8 @@ class _Reader:
 
     def fast(self, text: str) -> Floats | None:
         if "," in self.marks:
-            if "." in text and not any(self.clocks):
-                return None
+            if not any(self.clocks):
+                text = text.replace(".", "?")  # in a column that is read, it parts thousands
             text = text if self.delimiter == "," else text.replace(",", ".")
         clocks: dict[Any, Any] = {
             c.index: cells.clock_s for k, c in enumerate(self.columns) if self.clocks[k]

@@ -1,6 +1,7 @@
 """The spectra in a table: which column is what, and the values in each row."""
 
 import math
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
@@ -115,7 +116,8 @@ def _entries(block: Block, signal: Signal, notes: list[str]) -> list[Entry]:
     angle_mark = block.mark(signal.angle) if signal.angle else None
     entries, empty = [], []
     for row, order in keyed:
-        if is_blank(row.at(signal.size.index)):
+        cell = row.at(signal.size.index)
+        if is_blank(cell) or re.match(r"< ?0[.,]\d", shown(cell)):  # below a meter's floor
             if order == 1 and signal.size.unit.base != "%":
                 raise InputError(f"line {row.line}: the fundamental has no magnitude. Fill it in")
             empty.append(row.line)
@@ -127,6 +129,10 @@ def _entries(block: Block, signal: Signal, notes: list[str]) -> list[Entry]:
         if signal.angle and not is_blank(row.at(signal.angle.index)):
             angle_deg = _value(row, signal.angle, angle_mark, ("deg",))[0]
         entries.append(Entry(row.line, order, size, unit.base, angle_deg))
+    for row, order in keyed if len(empty) == 1 else []:
+        # Tables often leave out small orders, but a lone hole at a large one is a slip.
+        if row.line in empty and row.at(signal.size.index) == "" and order in (5, 7, 11, 13):
+            raise InputError(f"line {row.line}: order {order:g} has no magnitude. Write it, or 0")
     if empty:
         notes.append(f"Left out for having no magnitude: line {listed(empty)}.")
     if is_peak(signal.size.heading):
@@ -159,5 +165,5 @@ def _read(block: Block, signal: Signal, request: Request) -> Spectrum:
         entries = by_order(entries, request, notes)
     if signal.twin:
         notes.append(f"The percentages in {signal.twin} agree.")
-        request = replace(request, fundamental_rms=signal.full_rms, unit=None)
+        request = replace(request, fundamental_rms=signal.full_rms, unit="rms")
     return spectrum_of(entries, request, notes)

@@ -93,6 +93,7 @@ def signals(block: Block) -> list[Signal]:
         sizes, unknown = unknown or distortions, []
         if len(sizes) == 2 and not sizes[1].heading:
             sizes, unknown = sizes[:1], sizes[1:]
+    unknown = [c for c in unknown if sizes and c.index > sizes[0].index]  # not a row number
     if len(sizes) == len(unknown) == 1 and not angles and not unknown[0].heading:
         if _is_like(block, unknown[0], sizes[0]):
             sizes = [*sizes, *unknown]
@@ -107,9 +108,14 @@ def signals(block: Block) -> list[Signal]:
     def key_of(size: Column) -> Column:
         return next((key for key in reversed(keys) if key.index < size.index), keys[0])
 
-    bases = [column.unit.base for column in sizes]
-    if len(keys) == 1 and sorted(bases) in (["%", "A"], ["%", "V"]):
-        twin, size = sorted(sizes, key=lambda column: column.unit.base)
+    if (
+        len(keys) > 1
+        and not {*block.numbers(keys[0])} & {*block.numbers(keys[1])}
+        and (sizes[0].heading == sizes[-1].heading and block.numbers(keys[1]))
+    ):
+        raise InputError(f"the table goes on in {keys[1]}. Move those rows below the others")
+    if len(keys) == 1 and len(sizes) == 2 and [c.unit.base for c in sizes].count("%") == 1:
+        size, twin = sorted(sizes, key=lambda column: column.unit.base == "%")
         if ratio := _ratio(block, size, twin):
             full_rms = 100 * ratio * size.unit.scale / twin.unit.scale
             return [Signal(keys[0], size, angles[0] if angles else None, twin, full_rms)]

@@ -38,14 +38,13 @@ def _time_columns(block: Block) -> list[Column]:
         unnamed.pop()  # a slow signal, sampled fast, rises for a while too
     unnamed = [c for c in unnamed if c != block.columns[-1] or block.having(Role.TIME)]
     counts = [c for c in block.having(Role.COUNT) if _rises(block, c)]  # N may be the neutral
-    return sorted(
-        [*block.having(Role.TIME), *unnamed, *counts],
-        key=lambda c: (
-            (not _rises(block, c), c.unit.base != "s", _counts(block, c))
-            if not has_clock(block, c)
-            else (False, True, False)
-        ),
-    )
+
+    def faults(column: Column) -> tuple[bool, bool, bool]:
+        if has_clock(block, column):
+            return len(set(block.cells(column))) < 3, True, False
+        return not _rises(block, column), column.unit.base != "s", _counts(block, column)
+
+    return sorted([*block.having(Role.TIME), *unnamed, *counts], key=faults)
 
 
 def _with_unit(block: Block, column: Column) -> Column:

@@ -87,6 +87,10 @@ LAYOUTS = {
     "date and clock": text("01/03/2024;10:15:{t:06.3f};{x:.4f}", "Date;Time;I\n").replace(".", ","),
     "dotted date": text("01.03.2024;10:15:{t:09.6f};{x:.4f}", "Datum;Zeit;I\n"),
     "frequency beside": text("{t:.9f},{x:.4f},50", "Time,Current,Frequency (Hz)\n"),
+    "settings above": text(",{x:.4f}", "Size,1182\nUnit,A\nSampleRate,12800\nTime,10:00:00\n"),
+    "from pandas": text(head="0,1\n"),
+    "odd name": text(head="Time,Harmonic load\n"),
+    "coarse clock beside": text("10:00:00,{t:.9f},{x:.4f}", "Time,t,Current\n"),
     "footer": text() + "\n,\nTotal,123.4\nEnd of data\n",
     "lost sample": without(text(), 400),
     "lost samples": without(text(), *range(50, 1100, 37)),
@@ -270,7 +274,10 @@ def test_comtrade(read, tmp_path, kind):
         check(spectrum)
         assert [file.name for file in spectrum.files] == ["a.Cfg", "A.DAT"]
     mark = f"--- file type: DAT {kind}: {len(dat)} ---\r\n".encode()
-    check(read(b"--- file type: CFG ---\r\n" + cfg + mark + dat, "one.cff"))
+    whole = b"--- file type: CFG ---\r\n" + cfg + mark + dat
+    check(read(whole, "one.cff", channel="phase é"))
+    if kind == "ASCII":
+        check(read(whole.decode("latin-1"), "one.cff", "utf-16", channel="phase é"))
 
 
 @pytest.mark.parametrize("kind", ["ASCII", "BINARY"])

@@ -53,6 +53,9 @@ WITH_ANGLES = [
     "order,rms_a,angle_deg\n1,200,-10\n5,41,160\n7,28,-30\n",
     "Harmonic #,% of Fundamental,Phase Angle\n1,100,-10\n5,20.5,160\n7,14,-30\n",
     "# order percent angle\n1 100 -10\n5 20.5 160\n7 14 -30\n",
+    "Harmonic Frequency  Magnitude  Phase\n---- ---- ---- ----\n1 60 200 -10\n5 300 41 160\n"
+    "7 420 28 -30\n",
+    "Harmonic order   Current in %   Phase angle\n1 100 -10\n5 20.5 160\n7 14 -30\n",
     "Time,Order,Percent,Angle\n10:00:00,1,100,-10\n10:00:00,5,20.5,160\n10:00:00,7,14,-30\n",
 ]
 WITHOUT_ANGLES = [
@@ -63,6 +66,8 @@ WITHOUT_ANGLES = [
     "5th,20.5%\n7th,14%\n",
     "Hz,%\n250,20.5\n350,14\n",
     "Order,Current (A),% of fundamental\n5,41,20.5\n7,28,14\n",
+    ",order,percent\n0,1,100\n1,5,20.5\n2,7,14\n",
+    "Order,RMS,%\n1,200,100\n3,<0.1,<0.1\n5,41,20.5\n7,28,14\n",
     "H1,H5,H7\n100,20.5,14\n",
     "Order,Percent,Angle\n1,100,\n5,20.5,\n7,14,\n",
     "Order,Magnitude\n1,1\n5,0.205\n7,0.14\n",
@@ -132,6 +137,7 @@ def test_options(read, text, options, fifth):
     ("text", "cause"),
     [
         ("", "empty"),
+        ("Size,1182\n\n,A\nSampleRate", "no rows of numbers"),
         ("Order,Percent\n", "no rows of numbers"),
         (b"\x00\x01\x02\xff\x10\x80" * 50, "not text"),
         ("5,20\n7,14\n", "percent or in amperes.*--unit.*`unit`"),
@@ -144,6 +150,7 @@ def test_options(read, text, options, fifth):
         ("Hz,%\n270,20\n", "not all multiples"),
         (PLAIN.replace("100", "n/a"), 'line 2.*"n/a"'),
         (PLAIN.replace("20.5", "about 20"), "line 3"),
+        (PLAIN.replace("20.5", ""), "order 5 has no magnitude"),
         (PLAIN.replace("20.5", "inf"), "line 3"),
         (PLAIN.replace("20.5", "-20"), "negative"),
         (PLAIN.replace("20.5", "20,5"), "line 3 has more numbers"),
@@ -159,6 +166,8 @@ def test_options(read, text, options, fifth):
         (PLAIN + "\nPhase B\n" + PLAIN, "order 1 comes twice"),
         ("Order,Percent\n5,20\n7,14\n\nOrder,Percent\n5,21\n7,15\n", "order 5 comes twice"),
         ("Order;Amps\n1;1.200\n5;240\n", "thousands or decimals"),
+        ("Order,%,Order,%\n1,100,7,14\n5,20,11,9\n", "goes on in column 3"),
+        ("h,A %,B %\n1,100,100\n2,1,1\n" + "".join(f"{h},1,\n" for h in range(3, 99)), "A %.*B %"),
         ("Order,Level (dB)\n1,0\n5,-14\n", "decibels"),
         ("Order,Angle\n1,0\n5,14\n", "no column holds magnitudes"),
     ],

@@ -58,7 +58,7 @@ def test_a_recording(read):
 
 
 def test_a_formula_with_no_saved_value_is_not_an_empty_cell(read):
-    with pytest.raises(InputError, match="line 5.*formula"):
+    with pytest.raises(InputError, match=r"line 5.*formula"):
         read(book({"Data": [*TABLE, [11, "=100/11"]]}), "data.xlsx")
 
 
