@@ -1,7 +1,7 @@
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: validate test lint netlists ngspice clean
+.PHONY: validate test lint generated ngspice clean
 
 validate: .venv/.run ngspice
 	$(BIN)/harmsim suite validation --out validation/out
@@ -14,8 +14,8 @@ lint: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-netlists: .venv/.run
-	$(BIN)/python validation/write_netlists.py
+generated: .venv/.run
+	$(BIN)/python validation/write_generated.py
 
 ngspice:
 	@sh .ci/need-ngspice

@@ -3,22 +3,32 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
-from harmsim.checks import plans
+from harmsim.checks import plans, tradeoffs
 from harmsim.checks.batch import InThisThread, Plan, run_studies
 from harmsim.checks.result import Failure, StudyResult
+from harmsim.checks.tolerance import SAMPLES, check_sampling
+from harmsim.checks.tradeoffs import Tradeoff
 from harmsim.circuit import foster
-from harmsim.errors import InputError, SimulationError
-from harmsim.study.read import StudySource, load_study
+from harmsim.circuit.model import Circuit
+from harmsim.errors import InputError, error_for
+from harmsim.measured.read import read_spectrum
+from harmsim.measured.spectrum import Spectrum
+from harmsim.opendss.script import build_script
+from harmsim.report import write
+from harmsim.report.tradeoff import write_tradeoff
+from harmsim.search.run import Settings
+from harmsim.spice.netlist import standalone
+from harmsim.study.read import StudySource, load_study, source_name
 
 
 def _one(study: StudySource, plan: Plan, executor: Executor | None) -> StudyResult:
     (outcome,) = run_studies([study], plan, executor)
     if isinstance(outcome, Failure):
-        raise (InputError if outcome.exit_status == InputError.exit_status else SimulationError)(
-            outcome.error
-        )
+        raise error_for(outcome.exit_status)(outcome.error)
     return outcome
 
 
@@ -39,28 +49,126 @@ def validate_many(
     return run_studies(studies, plans.validate, executor, in_order)
 
 
-def netlist(study: StudySource, design: str | None = None) -> str:
-    """A design's netlist, which `ngspice -b` runs alone. The name `unfiltered` gives the plant."""
-    from harmsim.spice.netlist import standalone
+def design(
+    study: StudySource,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    evaluations: int | None = None,
+    two_stage: bool = False,
+    robust: bool = False,
+    simulate: bool = True,
+    executor: Executor | None = None,
+) -> StudyResult:
+    """Search each design's free parameters, and validate the winner."""
+    settings = Settings(method, seed, evaluations, two_stage)
+    return _one(
+        study, partial(plans.design, settings=settings, simulate=simulate, robust=robust), executor
+    )
 
+
+def sweep(
+    study: StudySource,
+    parameter: str,
+    values: Sequence[float],
+    *,
+    design: str | None = None,
+    seed: int = 0,
+) -> Tradeoff:
+    """Solve at each value of one parameter. Any other free ones are searched anew each time."""
+    return tradeoffs.sweep(load_study(study), design, parameter, values, Settings(seed=seed))
+
+
+def pareto(
+    study: StudySource,
+    objectives: Sequence[str] = ("cost", "thd_v_pct"),
+    *,
+    design: str | None = None,
+    points: int = 15,
+    seed: int = 0,
+) -> Tradeoff:
+    """The designs that no other beats in both indices, under the design's own constraints."""
+    return tradeoffs.pareto(load_study(study), design, objectives, points, Settings(seed=seed))
+
+
+def tolerance(
+    study: StudySource, *, samples: int = SAMPLES, seed: int = 0, executor: Executor | None = None
+) -> StudyResult:
+    """Judge every design at its worst over the tolerances, and estimate its yield."""
+    check_sampling(samples, seed)
+    return _one(study, partial(plans.tolerance, samples=samples, seed=seed), executor)
+
+
+def energize(study: StudySource, *, executor: Executor | None = None) -> StudyResult:
+    """Validate every design, and close it onto the running plant at the worst angles."""
+    return _one(study, plans.energize, executor)
+
+
+def rectifier(study: StudySource, *, executor: Executor | None = None) -> StudyResult:
+    """Judge every design with the study's real bridge in place of its current sources."""
+    return _one(study, plans.rectifier, executor)
+
+
+def compare_opendss(study: StudySource) -> StudyResult:
+    """Solve every design on phasors and in OpenDSS, and compare the two."""
+    return _one(study, plans.opendss, InThisThread())
+
+
+def _exported(study: StudySource, design: str | None) -> tuple[Circuit, str, str]:
     loaded = load_study(study)
     chosen = loaded.design_named(design)
     loaded.require_fixed((chosen,))
-    return standalone(chosen.circuit(), loaded.title, chosen.name)
+    return chosen.circuit(), loaded.title, chosen.name
 
 
-def write_results(result: StudyResult, out: str | os.PathLike[str]) -> Path:
+def netlist(study: StudySource, design: str | None = None) -> str:
+    """A design's netlist, which `ngspice -b` runs alone. The name `unfiltered` gives the plant."""
+    return standalone(*_exported(study, design))
+
+
+def opendss_script(study: StudySource, design: str | None = None) -> str:
+    """A passive design as an OpenDSS script."""
+    circuit, title, name = _exported(study, design)
+    try:
+        return build_script(circuit).text(title, name)
+    except InputError as error:
+        raise InputError(f"{source_name(study)}: design {name!r}: {error}") from None
+
+
+def spectrum(
+    source: str | os.PathLike[str],
+    *,
+    channel: str | None = None,
+    frequency_hz: float | None = None,
+    unit: str | None = None,
+    highest_order: int | None = None,
+    fundamental_rms: float | None = None,
+) -> Spectrum:
+    """The harmonics of a built-in load, a table or a recording."""
+    return read_spectrum(
+        source,
+        channel=channel,
+        frequency_hz=frequency_hz,
+        unit=unit,
+        highest_order=highest_order,
+        fundamental_rms=fundamental_rms,
+    )
+
+
+def write_results(result: StudyResult | Tradeoff, out: str | os.PathLike[str]) -> Path:
     """Write what `--out` writes, and return the study's folder."""
-    from harmsim.report import folder
-
-    return folder.write_results(result, out)
+    return (
+        write_tradeoff(result, out)
+        if isinstance(result, Tradeoff)
+        else write.write_results(result, out)
+    )
 
 
 def equivalent_multi_tuned(c_uf: Sequence[float], l_mh: Sequence[float]) -> dict[str, object]:
     """The `multi-tuned` branch table with the same impedance as these lossless arms."""
     usable = len(c_uf) == len(l_mh) > 0 and all(0 < x < float("inf") for x in (*c_uf, *l_mh))
     products = sorted(c * henry for c, henry in zip(c_uf, l_mh, strict=False))
-    if not usable or any(b - a <= 1e-9 * b for a, b in zip(products, products[1:], strict=False)):  # noqa: RUF007
+    if not usable or any(b - a <= 1e-9 * b for a, b in pairwise(products)):
         raise InputError(
             "c_uf, l_mh: give one positive value of each for every arm, and tune no two arms alike"
         )

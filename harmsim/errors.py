@@ -20,6 +20,16 @@ class SimulationError(HarmsimError):
     """The simulator is missing, failed, or did not reach a steady state."""
 
 
+class NoDesignError(HarmsimError):
+    """A search met no candidate that is even a circuit."""
+
+    exit_status = 1
+
+
+def error_for(exit_status: int) -> type[HarmsimError]:
+    return {1: NoDesignError, 2: InputError}.get(exit_status, SimulationError)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, then all of them."""
     names = list(known)

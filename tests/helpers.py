@@ -8,11 +8,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import harmsim
 from harmsim.spice.runner import find_ngspice
 
 ROOT = Path(__file__).parents[1]
-STUDIES = ROOT / "validation" / "studies"
+STUDIES, PROBLEMS = ROOT / "validation" / "studies", ROOT / "validation" / "problems"
 
 PLANT = {
     "supply": {
@@ -113,3 +115,42 @@ def program(path, script):
     path.write_text(f"#!/bin/sh\n{script}\n")
     path.chmod(0o755)
     return path
+
+
+def random_rectifier_study(seed):
+    """A drive of any usual build on a plant from 400 V to 13.8 kV, behind a damped filter."""
+    rng = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    kv, hz = float(rng.choice([0.4, 0.48, 0.69, 4.16, 13.8])), int(rng.choice([50, 60]))
+    kw = between(50, 1000) * max(1, kv)
+    ohm, w = (1350 * kv) ** 2 / (1000 * kw), 2 * np.pi * hz
+    rectifier = {
+        "dc_load_kw": kw,
+        "dc_choke_mh": 1e3 * ohm / w * between(0.02, 30) if rng.random() < 0.7 else 0,
+        "dc_capacitor_uf": 1e6 / (ohm * w) * between(1, 30) if rng.random() < 0.7 else 0,
+        "line_reactor_pct": between(1, 6) if rng.random() < 0.6 else 0,
+    }
+    if rng.random() < 0.4:
+        rectifier["firing_deg"] = float(rng.uniform(0, 70))
+    branch = [
+        {"kind": "single-tuned", "tuning": between(3.7, 4.8), "quality": between(20, 100)},
+        {"kind": "high-pass", "tuning": between(4, 11), "quality": between(1, 5)},
+        {"kind": "c-type", "tuning": between(3, 5), "r_ohm": ohm * between(1, 10)},
+        {"kind": "capacitor"},
+        {"kind": "multi-tuned", "tunings": [4.7, 10.5], "antiresonances": [8.4], "quality": 50},
+    ][seed % 5] | {"q_kvar": kw * between(0.1, 0.5)}
+    linear = {"p_kw": kw * between(0.2, 2), "q_kvar": kw / 2} if rng.random() < 0.7 else {}
+    return {
+        "supply": {
+            "frequency_hz": hz,
+            "voltage_kv": kv,
+            "short_circuit_mva": kw / 1000 * between(15, 200),
+            "x_over_r": between(3, 15),
+        },
+        "load": linear | {"demand_a": 2 * kw / (3**0.5 * kv)},
+        "rectifier": rectifier,
+        "design": [{"name": "filter", "branch": [branch]}],
+    }

@@ -13,9 +13,14 @@ MAY_IMPORT = {
     "phasor": {"circuit", "solution"},
     "spice": {"circuit", "solution"},
     "limits": {"circuit", "solution"},
-    "study": {"circuit", "solution", "limits"},
-    "checks": {"circuit", "solution", "limits", "study", "phasor", "spice"},
+    "opendss": {"circuit", "solution"},
+    "measured": set(),
+    "study": {"circuit", "solution", "limits", "measured"},
+    "search": {"circuit", "solution", "limits", "study", "phasor"},
 }
+MAY_IMPORT["checks"] = set(MAY_IMPORT)
+MAY_IMPORT["report"] = set(MAY_IMPORT)
+MAY_IMPORT["suite"] = set(MAY_IMPORT)
 EVERYWHERE = {"errors", "text", "textfile", "version"}
 
 

@@ -63,7 +63,7 @@ def _run_task(task: Task) -> tuple[Result, dict[str, str]]:
         "python": platform.python_version(),
         "numpy": np.__version__,
     }
-    if result.cross_check or any(getattr(found, "simulated", False) for found in result.findings):
+    if result.simulated:
         import PySpice
 
         from harmsim.spice.runner import ngspice_version

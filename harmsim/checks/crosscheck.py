@@ -7,8 +7,7 @@ import numpy as np
 from harmsim.checks.result import CrossCheck, Result
 from harmsim.circuit.model import Circuit
 from harmsim.errors import InputError
-from harmsim.limits import ieee18, ieee519
-from harmsim.limits.limit import Limit
+from harmsim.limits.standards import all_limits
 from harmsim.phasor import stability
 from harmsim.phasor.solve import solve, unbounded
 from harmsim.solution.signals import Signal
@@ -16,10 +15,6 @@ from harmsim.solution.solution import NEGLIGIBLE, Solution
 from harmsim.study.model import Design
 
 ERROR_LIMIT = 1e-6
-
-
-def all_limits(solution: Solution, any_angles: bool = False) -> tuple[Limit, ...]:
-    return (*ieee519.limits(solution), *ieee18.limits(solution, any_angles))
 
 
 def _signal_error(phasor: Signal, simulated: Signal, nominal: float) -> float:
@@ -77,8 +72,8 @@ def simulate_result(result: Result) -> Result:
     if result.stable is False:
         return result
     simulated, effort = simulate(result.circuit)
-    check = CrossCheck(simulated, effort, worst_error(result.phasor, simulated), ERROR_LIMIT)
-    return replace(result, cross_check=check, limits=all_limits(simulated))
+    check = CrossCheck(effort, worst_error(result.phasor, simulated), ERROR_LIMIT)
+    return replace(result, simulated=simulated, cross_check=check, limits=all_limits(simulated))
 
 
 def solve_design(design: Design) -> Result:

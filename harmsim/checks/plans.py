@@ -1,13 +1,18 @@
-"""For each command, the tasks that check one study."""
+"""For each command, the tasks that check one study. Each imports only the check that it uses."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from harmsim.checks import advice
 from harmsim.checks.batch import Task
 from harmsim.checks.crosscheck import solve_design, validate_design
 from harmsim.checks.result import Result
+from harmsim.errors import InputError
 from harmsim.study.model import Design, Study
+
+if TYPE_CHECKING:
+    from harmsim.search.run import Settings
 
 
 def _advised(check: Callable[[Design], Result], design: Design) -> Result:
@@ -15,9 +20,13 @@ def _advised(check: Callable[[Design], Result], design: Design) -> Result:
     return result.amended(warnings=(*result.warnings, *advice.warnings(result)))
 
 
+def _each(study: Study, check: Callable[[Design], Result]) -> list[Task]:
+    return [partial(_advised, check, design) for design in (study.unfiltered, *study.designs)]
+
+
 def _each_fixed(study: Study, check: Callable[[Design], Result]) -> list[Task]:
     study.require_fixed()
-    return [partial(_advised, check, design) for design in (study.unfiltered, *study.designs)]
+    return _each(study, check)
 
 
 def solve(study: Study) -> list[Task]:
@@ -26,3 +35,62 @@ def solve(study: Study) -> list[Task]:
 
 def validate(study: Study) -> list[Task]:
     return _each_fixed(study, validate_design)
+
+
+def design(
+    study: Study, settings: "Settings", simulate: bool = True, robust: bool = False
+) -> list[Task]:
+    from harmsim.checks.design import design_best
+
+    check = partial(
+        design_best,
+        settings=settings,
+        simulate=simulate,
+        robust=robust,
+        tolerance_pct=study.tolerance_pct,
+    )
+    return _each(study, check)
+
+
+def _tolerate(design: Design, **options: Any) -> Result:
+    from harmsim.checks.tolerance import over_tolerances
+
+    return over_tolerances(validate_design(design), **options)
+
+
+def tolerance(study: Study, samples: int, seed: int) -> list[Task]:
+    return _each_fixed(
+        study, partial(_tolerate, tolerance_pct=study.tolerance_pct, samples=samples, seed=seed)
+    )
+
+
+def _energize(design: Design) -> Result:
+    from harmsim.checks.energize import energized
+
+    return energized(validate_design(design))
+
+
+def energize(study: Study) -> list[Task]:
+    if not any(design.tables for design in study.designs):
+        raise InputError(
+            f"{study.path}: design: there is no filter to close. Add a [[design]] with a branch"
+        )
+    return _each_fixed(study, _energize)
+
+
+def rectifier(study: Study) -> list[Task]:
+    from harmsim.checks.rectifier import with_bridge
+
+    if not study.bridge:
+        raise InputError(
+            f"{study.path}: rectifier: this table is missing. Add [rectifier] with dc_load_kw, "
+            "dc_choke_mh and dc_capacitor_uf, and line_reactor_pct or firing_deg if it has them"
+        )
+    demand_given = "demand_a" in study.document["load"]
+    return _each_fixed(study, partial(with_bridge, bridge=study.bridge, demand_given=demand_given))
+
+
+def opendss(study: Study) -> list[Task]:
+    from harmsim.checks.opendss import refereed
+
+    return _each_fixed(study, partial(refereed, title=study.title))

@@ -92,14 +92,13 @@ def solution_record(solution: Solution) -> dict[str, Any]:
 
 
 def limit_record(limit: Limit) -> dict[str, Any]:
-    return plain(asdict(limit))
+    return plain({key: getattr(limit, key) for key in ("name", "standard", "value", "limit")})
 
 
 @dataclass(frozen=True)
 class CrossCheck:
-    """The simulation, and its distance from the phasors."""
+    """How far the simulation is from the phasors."""
 
-    solution: Solution
     effort: "Effort"
     worst_error: float
     error_limit: float
@@ -116,6 +115,7 @@ class Result:
     name: str
     phasor: Solution
     limits: tuple[Limit, ...]
+    simulated: Solution | None = None
     cross_check: CrossCheck | None = None
     stable: bool | None = None  # None: it has no hybrid
     max_delay_us: float | None = None  # None: it has no notch
@@ -130,7 +130,7 @@ class Result:
     @property
     def solution(self) -> Solution:
         """The simulation where there is one."""
-        return self.cross_check.solution if self.cross_check else self.phasor
+        return self.simulated or self.phasor
 
     @property
     def violations(self) -> list[Limit]:
@@ -173,8 +173,8 @@ class Result:
     def domains(self) -> dict[str, dict[str, Any]]:
         """The JSON of `phasor`, and of `simulated` where there is one."""
         records = {"phasor": solution_record(self.phasor)}
-        if self.cross_check:
-            records["simulated"] = solution_record(self.cross_check.solution)
+        if self.simulated:
+            records["simulated"] = solution_record(self.simulated)
         return records
 
     @property
@@ -247,15 +247,15 @@ class StudyResult:
 
     def indices(self) -> "pd.DataFrame":
         """One row for each design and domain, one column for each index."""
-        return _frame([key | record["indices"] for key, record in self._domains()])
+        return frame([key | record["indices"] for key, record in self._domains()])
 
     def harmonics(self) -> "pd.DataFrame":
         """One row for each design, domain and order."""
-        return _frame([key | row for key, record in self._domains() for row in record["harmonics"]])
+        return frame([key | row for key, record in self._domains() for row in record["harmonics"]])
 
     def capacitors(self) -> "pd.DataFrame":
         """One row for each design, domain and capacitor."""
-        return _frame(
+        return frame(
             [
                 key | {"capacitor": label} | duties
                 for key, record in self._domains()
@@ -266,7 +266,7 @@ class StudyResult:
     def violations(self) -> "pd.DataFrame":
         """One row for each broken limit."""
         rows = [{"design": r.name} | limit_record(v) for r in self.results for v in r.violations]
-        return _frame(rows, ["design", "name", "standard", "value", "limit"])
+        return frame(rows, ["design", "name", "standard", "value", "limit"])
 
     def impedance(self) -> "pd.DataFrame":
         """The impedance seen from the bus: one row for each design and order of the scan."""
@@ -281,7 +281,7 @@ class StudyResult:
         return pd.concat(tables, ignore_index=True)
 
 
-def _frame(rows: list[dict[str, Any]], columns: list[str] | None = None) -> "pd.DataFrame":
+def frame(rows: list[dict[str, Any]], columns: list[str] | None = None) -> "pd.DataFrame":
     import pandas as pd  # late: it takes longer to import than most studies take to solve
 
     return pd.DataFrame(

@@ -24,11 +24,14 @@ def _product(order: Value, roots: Values, skip: int | None = None) -> Value:
     return math.prod(1 - (order / root) ** 2 for k, root in enumerate(roots) if k != skip)
 
 
+def ladder(tunings: Values, antiresonances: Values) -> list[Value]:
+    """t1, m1, t2, m2, ..., which must rise from above 1 for positive parts to exist."""
+    return [*(x for pair in zip(tunings, antiresonances, strict=False) for x in pair), tunings[-1]]
+
+
 def alternate(tunings: Values, antiresonances: Values) -> Value:
-    """Whether 1 < t1 < m1 < t2 < ..., which is when positive parts exist."""
-    ladder = [1.0, *(x for pair in zip(tunings, antiresonances, strict=False) for x in pair)]
     holds: Value = True
-    for lower, upper in pairwise([*ladder, tunings[-1]]):
+    for lower, upper in pairwise([1.0, *ladder(tunings, antiresonances)]):
         holds = holds & (lower < upper)
     return holds
 

@@ -8,7 +8,17 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from harmsim.circuit.tree import Network, Part, Value, is_wire, parts_of, reactor, resistor, series
+from harmsim.circuit.tree import (
+    Network,
+    Part,
+    Series,
+    Value,
+    is_wire,
+    parts_of,
+    reactor,
+    resistor,
+    series,
+)
 
 PHASES = 3
 PHASE_V_PER_KV = 1000 / math.sqrt(3)
@@ -56,7 +66,7 @@ class Plant:
         return self.nominal_v / PHASE_V_PER_KV
 
     @property
-    def supply(self) -> Network:
+    def supply(self) -> Series:
         return series(resistor("R", self.supply_r_ohm), reactor("L", self.supply_l_h))
 
     @property
@@ -88,6 +98,17 @@ class Branch:
     network: Network
     ratings: Mapping[str, Rating]
     controller: Controller | None = None
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A six-pulse rectifier. Without a firing angle its valves are diodes."""
+
+    line_h: float
+    choke_h: float
+    capacitor_f: float
+    load_ohm: float
+    firing_deg: float | None = None
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,19 @@ from harmsim.errors import HarmsimError
 from harmsim.version import __version__
 
 COMMANDS = {
+    "init": "write a commented study that runs as it is",
     "validate": "solve on phasors, simulate in ngspice, compare the two, and judge the limits",
     "solve": "solve on phasors and judge the limits; needs no ngspice",
-    "netlist": "print a netlist that `ngspice -b` runs alone",
     "design": "search for the best values of the free parameters, then validate them",
+    "sweep": "move one parameter through a range",
+    "pareto": "find the best trade between two indices",
+    "tolerance": "find the worst case over the parts' and the supply's tolerances",
+    "energize": "close the discharged filter onto the running plant",
+    "rectifier": "simulate a real six-pulse bridge in place of the current sources",
     "spectrum": "read the harmonics of a table or a recording",
-    "suite": "prove every published design, and hold the papers' printed values",
+    "netlist": "print a netlist that `ngspice -b` runs alone",
+    "opendss": "solve a passive study in OpenDSS, and compare",
+    "suite": "prove every published design, and solve the papers' problems",
 }
 _EXIT_STATUS = (
     "exit status: 0 all is well; 1 a design breaks a limit, is unstable, or none is feasible; "

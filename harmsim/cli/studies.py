@@ -31,7 +31,7 @@ def complain(message: str) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(total: float, caption: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(total: float | None, caption: str) -> Iterator[Callable[[float], None]]:
     """A bar on standard error, if that is a terminal. Yields the function that advances it."""
     if not sys.stderr.isatty():
         yield lambda amount: None
@@ -85,9 +85,12 @@ def run(options: argparse.Namespace, plan: Plan, executor: Executor | None = Non
 
 def _show(outcome: StudyResult, out: Path | None) -> None:
     from harmsim.report.console import new_console, show_study
-    from harmsim.report.folder import folder_name
+    from harmsim.report.folder import designed_name, folder_name
 
     console = new_console()
     show_study(console, outcome)
     if out:
-        console.print(f"Written to {out / folder_name(outcome.study.path)}\n", soft_wrap=True)
+        folder = out / folder_name(outcome.study.path)
+        if any("branches" in found.record() for r in outcome.designs for found in r.findings):
+            console.print(f"The values are in {folder / designed_name(folder)}", soft_wrap=True)
+        console.print(f"Open {folder / 'report.html'}\n", soft_wrap=True)

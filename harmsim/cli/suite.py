@@ -1,14 +1,19 @@
 """harmsim suite [FOLDER]"""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from harmsim.checks import plans
+from harmsim.checks.result import StudyResult
 from harmsim.cli import studies
 from harmsim.errors import InputError
+from harmsim.report import page
 from harmsim.report.console import new_console, show_lines, show_table
-from harmsim.report.folder import Folder
+from harmsim.report.folder import Folder, folder_name
+from harmsim.search.run import Settings
 from harmsim.suite.ledger import Ledger, bundled_folder
+from harmsim.suite.problems import ProblemLedger
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,28 +39,50 @@ def _found(folder: Path, *left_out: Path | None) -> list[str]:
     ]
 
 
+def _links(paths: list[str], subfolder: str) -> dict[str, str]:
+    return {Path(path).stem: f"{subfolder}/{folder_name(path)}/report.html" for path in paths}
+
+
 def run(options: argparse.Namespace) -> int:
     folder, out = options.folder or bundled_folder(), options.out
     paths = _found(folder, folder / "problems", folder / "out", out)
-    if not paths:
+    problem_paths = _found(folder / "problems", out)
+    if not paths and not problem_paths:
         raise InputError(
             f"{folder}: there is no study (*.toml) here, outside --out. Name another folder"
         )
-    ledger = Ledger(folder)
+    ledger, problems = Ledger(folder), ProblemLedger(folder / "problems")
     for outcome in studies.checked(paths, plans.validate, out and out / "studies"):
         ledger.add_study(outcome)
     ledger.close()
+    totals = ledger.totals()
+    for outcome in studies.checked(
+        problem_paths, partial(plans.design, settings=Settings()), out and out / "problems"
+    ):
+        ledger.admit(outcome)
+        if isinstance(outcome, StudyResult):
+            problems.add(outcome)
 
-    console = new_console()
-    shown = [ledger.designs_table(), ledger.table_6()]
-    for table in shown:
+    faults, console = [*ledger.faults, *problems.faults], new_console()
+    messages = tuple(message for _, message in faults)
+    listed = [
+        (
+            ledger.designs_table(),
+            _links([p for p in paths if Path(p).stem not in ledger.failed], "studies"),
+        ),
+        (problems.table(), _links(problem_paths, "problems")),
+        (ledger.table_6(), {}),
+    ]
+    for table, _ in listed:
         show_table(console, table)
-    console.print()
-    show_lines(console, "-", ledger.totals())
-    show_lines(console, "FAULT:", tuple(message for _, message in ledger.faults), "bold red")
+    console.print(ledger.table_6().note if ledger.table_6().rows else "", "\n")
+    show_lines(console, "-", totals)
+    show_lines(console, "FAULT:", messages, "bold red")
     if out:
-        for table in (*shown, ledger.printed_table()):
+        listed.append((ledger.printed_table(), {}))
+        for table, _ in listed:
             Folder(out).write_table(table)
-        console.print(f"\nWritten to {out}", soft_wrap=True)
-    console.print("The suite FAILS." if ledger.faults else "The suite passes.", style="bold")
-    return max((status for status, _ in ledger.faults), default=0)
+        index = Folder(out).write("index.html", page.index(totals, messages, listed))
+        console.print(f"\nOpen {index}", soft_wrap=True)
+    console.print("The suite FAILS." if faults else "The suite passes.", style="bold")
+    return max((status for status, _ in faults), default=0)

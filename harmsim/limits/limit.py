@@ -10,13 +10,18 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Limit:
-    """`value` may not exceed `limit`. Both are percentages; `value` may be a batch."""
+    """`value` may not exceed `limit`, or with `at_least` fall below it. It may be a batch."""
 
     name: str
     standard: str
     value: Value
     limit: float
+    at_least: bool = False
+
+    @property
+    def excess(self) -> Value:
+        return self.limit - self.value if self.at_least else self.value - self.limit
 
     @property
     def broken(self) -> Value:
-        return self.value > self.limit * (1 + ROUNDING)
+        return self.excess > abs(self.limit) * ROUNDING

@@ -44,7 +44,7 @@ def show_lines(console: Console, mark: str, lines: tuple[str, ...], style: str =
         console.print(Text.assemble((f"  {mark} ", style), printable(line)), soft_wrap=True)
 
 
-def _show_result(console: Console, result: Result, unfiltered: Result) -> None:
+def _show_result(console: Console, result: Result, study: StudyResult) -> None:
     said = verdict(result)
     color = "green" if tables.status(result) == PASS else "red"
     console.print()
@@ -52,7 +52,7 @@ def _show_result(console: Console, result: Result, unfiltered: Result) -> None:
     show_lines(console, "-", said.faults)
     show_lines(console, "To mend it:", said.remedies, "bold")
     show_lines(console, "Warning:", result.warnings, "yellow")
-    for section in sections.of_result(result, unfiltered):
+    for section in sections.of_result(result, study):
         if section.summary:
             console.print()
             show_lines(console, "-", section.summary)
@@ -65,6 +65,6 @@ def show_study(console: Console, study: StudyResult) -> None:
     console.print(printable(study.study.path), soft_wrap=True)
     show_lines(console, "Note:", study.study.notes)
     for result in study.judged:
-        _show_result(console, result, study.unfiltered)
+        _show_result(console, result, study)
     show_table(console, tables.summary(study))
     console.print()

@@ -1,20 +1,21 @@
 """The folder that `--out` fills for one study."""
 
-import json
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from harmsim.checks.result import StudyResult
 from harmsim.errors import InputError
-from harmsim.report import sections, tables
 from harmsim.report.table import Table
-from harmsim.text import file_names
 
 
 def folder_name(study_path: str) -> str:
     stem = Path(study_path).stem
     return stem if stem.strip(". ") else "study"  # "...toml" has the stem ".."
+
+
+def designed_name(folder: Path) -> str:
+    """Its stem differs from the study's, so that validating it keeps the search's report."""
+    return f"{folder.name}-designed.toml"
 
 
 def check_out(out: Path, study_paths: Sequence[str]) -> None:
@@ -61,31 +62,3 @@ class Folder:
     def write_table(self, table: Table, prefix: str = "") -> None:
         if table.rows:  # the mark tells Excel that the file is UTF-8
             self.write(f"{prefix}{table.key}.csv", "\ufeff" + table.csv())
-
-
-def write_results(
-    study: StudyResult, out: str | os.PathLike[str], inputs: Iterable[Path] = ()
-) -> Path:
-    """Write a study's pictures, netlists, tables and JSON under `out`, and return its folder."""
-    from harmsim.report.pictures.style import png
-    from harmsim.spice.netlist import standalone
-
-    folder = Folder(Path(out, folder_name(study.study.path)), (*study.study.inputs, *inputs))
-    folder.write("result.json", json.dumps(study.to_dict(), indent=1, allow_nan=False) + "\n")
-    plant = study.study.plant
-    for table in (
-        tables.summary(study),
-        tables.cross_check(study),
-        tables.plant_inputs(plant),
-        tables.sources(plant),
-    ):
-        folder.write_table(table)
-    for result, stem in zip(study.results, file_names(r.name for r in study.results), strict=True):
-        folder.write(f"{stem}.cir", standalone(result.circuit, study.study.title, result.name))
-        for section in sections.of_result(result, study.unfiltered):
-            for table in section.tables:
-                folder.write_table(table, f"{stem}.")
-            if any(result is judged for judged in study.judged):
-                for suffix, draw in section.pictures.items():
-                    folder.write(f"{stem}.{suffix}.png", png(draw()))
-    return folder.path

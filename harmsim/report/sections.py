@@ -1,38 +1,12 @@
 """What there is to show of one result, in reading order. Every medium shows these sections."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
-
-from harmsim.checks.result import Result
+from harmsim.checks.result import Result, StudyResult
 from harmsim.report import tables
-from harmsim.report.table import Table
+from harmsim.report.parts import parts_list
+from harmsim.report.section import Section, drawing
 from harmsim.text import figure
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Drawing = Callable[[], "Figure"]
 _CAPACITORS_A_PICTURE = 4
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    tables: tuple[Table, ...] = ()
-    pictures: Mapping[str, Drawing] = field(default_factory=dict)  # by the file's suffix
-    summary: tuple[str, ...] = ()
-
-
-def drawing(module: str, function: str, *arguments: object) -> Drawing:
-    """A picture to draw later, so that a run without pictures never imports matplotlib."""
-
-    def draw() -> "Figure":
-        from importlib import import_module
-
-        return getattr(import_module(f"harmsim.report.pictures.{module}"), function)(*arguments)
-
-    return draw
 
 
 def _controller_summary(result: Result) -> tuple[str, ...]:
@@ -46,7 +20,7 @@ def _controller_summary(result: Result) -> tuple[str, ...]:
     return (f"The hybrid's loop is stable, and bears {bears}.",)
 
 
-def of_result(result: Result, unfiltered: Result) -> list[Section]:
+def _steady(result: Result, unfiltered: Result) -> list[Section]:
     if result.stable is False:  # its phasors describe a state that it never reaches
         return []
     labels = [label for label, _ in result.circuit.parts("C")]
@@ -57,9 +31,9 @@ def of_result(result: Result, unfiltered: Result) -> list[Section]:
         for k in range(0, len(labels), _CAPACITORS_A_PICTURE)
     }
     return [
-        Section("Parts", (tables.parts(result),), summary=_controller_summary(result)),
+        Section("Parts", (parts_list(result),), summary=_controller_summary(result)),
         Section(
-            "Waveforms",
+            "Performance",
             (tables.indices(result, unfiltered),),
             {"waveforms": drawing("steady", "waveforms", result, unfiltered)},
         ),
@@ -74,3 +48,13 @@ def of_result(result: Result, unfiltered: Result) -> list[Section]:
             {"impedance": drawing("steady", "impedance", result, unfiltered)},
         ),
     ]
+
+
+def of_result(result: Result, study: StudyResult) -> list[Section]:
+    """The parts list, then what the command was asked for, then the steady state."""
+    steady, added = _steady(result, study.unfiltered), []
+    for found in result.findings:
+        from harmsim.report.findings import section  # late: it imports every check
+
+        added.append(section(found, result, study.study.title))
+    return [*steady[:1], *added, *steady[1:]]

@@ -24,6 +24,9 @@ class Table:
     def is_text(self, column: int) -> bool:
         return all(isinstance(row[column], str) for row in self.rows)
 
+    def text_columns(self) -> list[bool]:
+        return [self.is_text(column) for column in range(len(self.columns))]
+
     def shown_rows(self) -> list[list[str]]:
         return [[figure(cell) for cell in plain(row)] for row in self.rows]
 

@@ -4,11 +4,12 @@ import math
 
 from harmsim.checks.result import Result, StudyResult, listed_orders
 from harmsim.circuit.model import Plant
-from harmsim.circuit.tree import is_wire, parts_of
+from harmsim.circuit.tree import parts_of
 from harmsim.limits import ieee519
 from harmsim.limits.tables import IEEE18_PCT
 from harmsim.report.table import FAIL, PASS, Table
-from harmsim.text import figure, rounded_up
+from harmsim.study.model import Study
+from harmsim.text import rounded_up
 
 INDEX_CAPTIONS = {
     "bus_v": "Bus voltage, V",
@@ -33,7 +34,7 @@ DUTY_CAPTIONS = {
     "rms_i": "rms current",
     "kvar": "reactive power",
 }
-PART_UNITS = {"C": (1e6, "µF"), "L": (1e3, "mH"), "R": (1.0, "Ω")}
+_NESTED = ("harmonics", "source", "transformer")
 
 
 def status(result: Result) -> str:
@@ -62,7 +63,12 @@ SUMMARY_COLUMNS = ["Design", "Verdict", "THDv, %", "TDD, %", "PF, %", "Worst err
 def summary(study: StudyResult) -> Table:
     rows = [summary_row(result) for result in study.results]
     width = None if any(result.cross_check for result in study.results) else -1
-    return Table("summary", "Summary", SUMMARY_COLUMNS[:width], [row[:width] for row in rows])
+    note = (
+        "Verdicts are the worst case's, and figures nominal."
+        if study.unfiltered.worst_cases
+        else ""
+    )
+    return Table("summary", "Summary", SUMMARY_COLUMNS[:width], [row[:width] for row in rows], note)
 
 
 def indices(result: Result, unfiltered: Result) -> Table:
@@ -80,6 +86,10 @@ def indices(result: Result, unfiltered: Result) -> Table:
 
 def _verdict(broken: bool) -> str:
     return FAIL if broken else PASS
+
+
+def _case(result: Result) -> str:
+    return ", each at its worst case" if result.worst_cases else ""
 
 
 def harmonics(result: Result) -> Table:
@@ -100,7 +110,7 @@ def harmonics(result: Result) -> Table:
     rows.append(["Total", *judged("thd_v"), *judged("tdd")])
     return Table(
         "ieee519",
-        f"IEEE 519-{solution.plant.ieee519_edition}",
+        f"IEEE 519-{solution.plant.ieee519_edition}{_case(result)}",
         [
             "Order",
             "Voltage, %",
@@ -135,51 +145,7 @@ def capacitors(result: Result) -> Table:
     ]
     allowed = ", ".join(f"{DUTY_CAPTIONS[duty]} {pct:g}%" for duty, pct in IEEE18_PCT.items())
     note = f"Limits: {allowed}. Least is the lowest line-to-line rating that passes."
-    return Table("ieee18", "IEEE 18 capacitor duties", columns, rows, note)
-
-
-def parts(result: Result) -> Table:
-    solution, rows = result.solution, []
-    for label, part in result.circuit.parts():
-        if is_wire(part):
-            continue
-        scale, unit = PART_UNITS[part.kind]
-        volts, amps = solution.volts[label], solution.amps[label]
-        if part.kind == "C":
-            kv = order_rating_kv(result, label)
-            kvar = 1000 * kv**2 * result.circuit.rating(label).susceptance_s
-            rating = f"{figure(kv, 4)} kV, {figure(kvar, 4)} kvar"
-        elif part.kind == "L":
-            rating = (
-                f"{figure(rounded_up(amps.rms))} A rms, {figure(rounded_up(amps.crest))} A crest"
-            )
-        else:
-            rating = f"{figure(rounded_up(volts.power_w(amps) / 1000))} kW a phase"
-        rows.append([label, part.value_si * scale, unit, volts.rms, amps.rms, rating])
-    for n, converter in result.figures.get("converters", {}).items():
-        gain_ohm = result.circuit.controllers[int(n)].gain_ohm
-        rating = (
-            f"{figure(rounded_up(converter['kva']))} kVA, "
-            f"{figure(rounded_up(converter['peak_v']))} V crest"
-        )
-        rows.append(
-            [f"{n}.converter", gain_ohm, "Ω gain", converter["rms_v"], converter["rms_a"], rating]
-        )
-    note = (
-        "Values are per phase of the wye equivalent; kV is line to line, kvar and kVA three-phase. "
-        "A capacitor's rating is its own or, if higher, the one at which no duty exceeds 100% and "
-        "that covers the sum of its harmonic voltages (IEEE 1531). The other ratings are the "
-        "steady duties, with no margin."
-    )
-    columns = ["Part", "Value", "Unit", "V rms", "A rms", "Order at least"]
-    return Table("parts", "Parts list", columns, rows, note)
-
-
-def order_rating_kv(result: Result, label: str) -> float:
-    """The rating to order, which keeps IEEE 18's margins for contingencies."""
-    given_kv = result.circuit.rating(label).rated_kv or 0.0
-    needed_kv = result.continuous_rated_kv(label)
-    return float(given_kv if given_kv >= needed_kv else rounded_up(needed_kv))
+    return Table("ieee18", f"IEEE 18 capacitor duties{_case(result)}", columns, rows, note)
 
 
 def resonances(result: Result) -> Table:
@@ -248,3 +214,16 @@ def sources(plant: Plant) -> Table:
     rows = [[h, *polar(plant.supply_v.get(h)), *polar(plant.drawn_a.get(h))] for h in plant.orders]
     columns = ["Order", "Supply, V", "Angle, °", "Nonlinear load, A", "Angle, °"]
     return Table("sources", "Harmonic sources", columns, rows)
+
+
+def given(study: Study) -> Table:
+    """The nameplates and loads, in the study's own keys."""
+    supply, load = study.document["supply"], study.document["load"]
+    groups = {"supply": supply, "supply.transformer": supply.get("transformer", {}), "load": load}
+    groups |= {f"load.source[{n}]": source for n, source in enumerate(load.get("source", []), 1)}
+    groups |= {name: study.document.get(name, {}) for name in ("rectifier", "tolerance")}
+    rows = [
+        [name, ", ".join(f"{key} = {value}" for key, value in table.items() if key not in _NESTED)]
+        for name, table in groups.items()
+    ]
+    return Table("given", "As given", ["Table", "Values"], [row for row in rows if row[1]])

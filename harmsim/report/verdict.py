@@ -10,6 +10,7 @@ from harmsim.checks.result import Result
 from harmsim.limits import ieee18, ieee519
 from harmsim.limits.limit import Limit
 from harmsim.phasor.solve import Bus
+from harmsim.report import tables
 from harmsim.report.tables import DUTY_CAPTIONS
 from harmsim.text import figure, ordinal, rounded_up
 
@@ -28,15 +29,18 @@ def subject(name: str) -> str:
         return f"The {ordinal(int(single[2]))} harmonic of the {what}"
     if "." in name:
         label, duty = name.rsplit(".", 1)
-        return f"The {DUTY_CAPTIONS[duty]} of capacitor {label}"
-    return {"thd_v": "The voltage THD", "tdd": "The current TDD"}[name]
+        return f"The {DUTY_CAPTIONS.get(duty, 'sum of the harmonic crests')} of capacitor {label}"
+    return {"thd_v": "The voltage THD", "tdd": "The current TDD"}.get(name, name)
 
 
 def _fault(limit: Limit) -> str:
+    value, by = figure(limit.value, 4), figure(limit.excess, 3)
+    if limit.standard not in (ieee18.STANDARD, ieee519.STANDARD):
+        bound = f"at {'least' if limit.at_least else 'most'} {limit.limit:g}"
+        return f"{limit.name} is {value}; the study requires {bound}, so it misses by {by}."
     return (
-        f"{subject(limit.name)} ({limit.name}) is {figure(limit.value, 4)}%; "
-        f"{limit.standard} allows "
-        f"{limit.limit:g}%, so it is {figure(limit.value - limit.limit, 3)} points over."
+        f"{subject(limit.name)} ({limit.name}) is {value}%; {limit.standard} allows "
+        f"{limit.limit:g}%, so it is {by} points over."
     )
 
 
@@ -71,7 +75,7 @@ def _order_remedy(result: Result, quantity: str, order: int) -> str:
 def _remedies(result: Result) -> tuple[str, ...]:
     remedies, singles = [], []
     for limit in result.violations:
-        if limit.standard == ieee18.STANDARD:
+        if limit.standard == ieee18.STANDARD and not limit.name.endswith("peak_bound"):
             label = limit.name.rsplit(".", 1)[0]
             least_kv = figure(rounded_up(result.least_rated_kv(label)))
             remedies.append(
@@ -90,21 +94,32 @@ def _remedies(result: Result) -> tuple[str, ...]:
     remedies += [
         _order_remedy(result, q, order) for _, q, order in sorted(singles, reverse=True)[:4]
     ]
-    if any(limit.standard == ieee519.STANDARD for limit in result.violations):
-        remedies.append("`harmsim design` can search for values that meet every limit.")
+    if tables.status(result) == "INFEASIBLE":
+        remedies.append("Widen the ranges, add a branch, or relax a requirement.")
+    elif any(limit.standard == ieee519.STANDARD for limit in result.violations):
+        command = "harmsim design --robust" if result.worst_cases else "harmsim design"
+        remedies.append(
+            f'With ranges and comply = ["ieee519"], {command} searches for such values.'
+        )
     return tuple(dict.fromkeys(remedies))
+
+
+def _scope(result: Result) -> str:
+    return " over its tolerances" if result.worst_cases else ""
 
 
 def _unstable(result: Result) -> Verdict:
     remedy = "Lower gain_ohm, or give any plain capacitor bank beside the hybrid a reactor."
-    if result.max_delay_us:
+    if result.max_delay_us and not result.worst_cases:
         remedy = f"Keep delay_us below {figure(result.max_delay_us, 3)} µs, or lower gain_ohm."
     fault = "The hybrid's loop has a growing mode, so the circuit never reaches a steady state."
-    return Verdict("Unstable", (fault,), (remedy,))
+    return Verdict(f"Unstable{_scope(result)}", (fault,), (remedy,))
 
 
 def verdict(result: Result) -> Verdict:
     check = result.cross_check
+    if tables.status(result) == "DISAGREES" and (not check or check.agrees):
+        return Verdict("Not proven: a second check disagrees with the phasors")
     if check and not check.agrees:
         fault = (
             f"ngspice and the phasors differ by {check.worst_error:.1e}; the limit is "
@@ -125,7 +140,13 @@ def verdict(result: Result) -> Verdict:
             "allowed."
         )
         return Verdict(
-            f"Meets {standards}", (f"Nearest to its limit: {margin[0].lower()}{margin[1:]}",)
+            f"Meets {standards}{_scope(result)}",
+            (f"Nearest to its limit: {margin[0].lower()}{margin[1:]}",),
+        )
+    headline = f"Fails {standards}{_scope(result)}"
+    if tables.status(result) == "INFEASIBLE":
+        headline = (
+            f"Infeasible: no design meets every constraint{_scope(result)}. This is the nearest"
         )
     faults = tuple(_fault(limit) for limit in result.violations)
-    return Verdict(f"Fails {standards}", faults, _remedies(result))
+    return Verdict(headline, faults, _remedies(result))

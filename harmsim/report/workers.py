@@ -11,7 +11,7 @@ from pathlib import Path
 from harmsim.checks.batch import Outcome, core_count
 from harmsim.checks.result import Failure
 from harmsim.errors import HarmsimError
-from harmsim.report.folder import write_results
+from harmsim.report.write import write_results
 
 
 def _ignore_interrupts() -> None:

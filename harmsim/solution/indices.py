@@ -112,3 +112,8 @@ INDICES: dict[str, Callable[[Solution], Value]] = {
     "pollution_pct": lambda s: np.hypot(thd_v_pct(s), thd_i_pct(s)),
     "cost": lambda s: sum(costs(s).values()),
 }
+
+
+def is_maximized(index: str) -> bool:
+    """Whether more of this index is better."""
+    return index.endswith(("pf_pct", "efficiency_pct"))

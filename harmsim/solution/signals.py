@@ -56,7 +56,7 @@ class Signal(ABC):
         rise = np.divide((after - before) ** 2, 8 * bend, out=np.zeros_like(bend), where=is_top)
         return (height + rise).max(axis=-1)
 
-    def at(self, orders: np.ndarray) -> np.ndarray:
+    def at(self, orders: np.ndarray | list[int]) -> np.ndarray:
         """The phasors at these orders; zero where the signal has none."""
         place = np.searchsorted(self.orders, orders).clip(max=len(self.orders) - 1)
         return np.where(self.orders[place] == orders, self.phasors[..., place], 0)

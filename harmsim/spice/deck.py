@@ -1,6 +1,7 @@
 """A netlist under construction: PySpice elements, comments, and the probes to read back."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,6 +54,8 @@ class Deck:
     base_ohm: float
     volts: dict[str, Probe] = field(default_factory=dict)
     amps: dict[str, Probe] = field(default_factory=dict)
+    states: dict[str, Probe] = field(default_factory=dict)  # reactors' amps, capacitors' volts
+    initial: Mapping[str, float] = field(default_factory=dict)  # of those; the rest start at 0
 
     def __post_init__(self) -> None:
         from PySpice.Spice.Netlist import Circuit  # late: `solve` never needs it
@@ -99,8 +102,11 @@ class Deck:
             last = list(parts_of(member))[-1].name
             node = bottom if member is solid[-1] else f"{place}_after_{last}"
             if isinstance(member, Part):
-                self._part(member, top, node, place)
-                self.volts[f"{label}.{member.name}"] = across(top, node)
+                name = f"{label}.{member.name}"
+                self._part(member, top, node, place, self.initial.get(name))
+                self.volts[name] = across(top, node)
+                if member.kind != "R":
+                    self.states[name] = current if member.kind == "L" else self.volts[name]
             else:
                 for arm in member.members:
                     self._chain(arm, top, node, place, label, f"to_{next(parts_of(arm)).name}")
@@ -110,14 +116,15 @@ class Deck:
                 self.amps[f"{label}.{member.name}"] = current
         return current
 
-    def _part(self, part: Part, top: str, bottom: str, place: str) -> None:
+    def _part(self, part: Part, top: str, bottom: str, place: str, initial: float | None) -> None:
         name = f"{part.name[1:]}_{place}"
         if part.kind == "R" and part.value_si < _LEAST_RESISTOR * self.base_ohm:
             inner = f"{place}_in_{part.name}"
             meter = self.add("V", inner, top, inner, 0)
             self.add("H", f"R{name}", inner, bottom, meter, number(part.value_si))
         else:
-            self.add(part.kind, name, top, bottom, number(part.value_si))
+            start = {"initial_condition": number(initial)} if initial else {}
+            self.add(part.kind, name, top, bottom, number(part.value_si), **start)
 
     def save_card(self, probes: list[Probe]) -> str:
         names = dict.fromkeys(name for p in probes for name in (p.plus, p.minus) if name)

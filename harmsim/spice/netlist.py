@@ -3,8 +3,10 @@
 import cmath
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from harmsim.circuit.model import Circuit, Controller, Plant
+from harmsim.circuit.tree import capacitor, reactor, series
 from harmsim.spice.deck import GROUND, Deck, Probe, across, number, quoted
 
 RAMP_CYCLES = 3
@@ -27,6 +29,9 @@ def add_ramp(deck: Deck, frequency_hz: float, cycles: int) -> None:
     the fundamental. So it leaves no offset in a lossless loop, and hardly stirs the modes that
     would take longest to die away.
     """
+    if not cycles:
+        deck.card(".func ramp(t) {1}")
+        return
     deck.comment(f"The sources rise smoothly from rest over {cycles} cycles")
     middle = "0.5+(x-1.5)*(0.75-(x-1.5)*(x-1.5)/3)"
     deck.card(f".func rise(x) {{x<1 ? x*x*x/6 : (x<2 ? {middle} : 1-(3-x)*(3-x)*(3-x)/6)}}")
@@ -34,11 +39,11 @@ def add_ramp(deck: Deck, frequency_hz: float, cycles: int) -> None:
     deck.card(f".func ramp(t) {{t>={end_s} ? 1 : rise(t*{pieces_a_second})}}")
 
 
-def add_supply(deck: Deck, plant: Plant, volts: Mapping[int, complex], prefix: str = "") -> None:
+def add_supply(deck: Deck, plant: Plant, prefix: str) -> None:
     """The supply's sources and impedance, up to the node `bus`, metered by `Vsource`."""
     deck.comment("Supply: one sine source for each harmonic, then its impedance")
     node = GROUND
-    for order, phasor in sorted(volts.items()):
+    for order, phasor in sorted(plant.supply_v.items()):
         below, node = node, f"{prefix}emf_h{order}"
         deck.add(
             "V", f"{prefix}supply_h{order}", node, below, sine(phasor, order * plant.frequency_hz)
@@ -50,16 +55,16 @@ def add_supply(deck: Deck, plant: Plant, volts: Mapping[int, complex], prefix: s
     deck.volts[f"{prefix}bus"] = across(f"{prefix}bus", GROUND)
 
 
-def add_loads(deck: Deck, plant: Plant, amps: Mapping[int, complex], prefix: str = "") -> None:
+def add_loads(deck: Deck, plant: Plant, prefix: str) -> None:
     bus, load = f"{prefix}bus", f"{prefix}load"
     deck.amps[load] = Probe()
     if plant.load:
         deck.comment("Linear load")
         deck.amps[load] = deck.network(plant.load, bus, GROUND, load, load)
-    if amps:
+    if plant.drawn_a:
         deck.comment("Nonlinear load: one current source for each harmonic, drawn from the bus")
         node = f"{prefix}drawn"
-        for order, phasor in sorted(amps.items()):
+        for order, phasor in sorted(plant.drawn_a.items()):
             deck.add(
                 "I", f"{load}_h{order}", GROUND, node, sine(phasor, order * plant.frequency_hz)
             )
@@ -78,13 +83,13 @@ def add_controller(
         deck.add("H", f"{node}_twin", GROUND, f"{node}_mid", meters[1], gain)
         return
     deck.comment("Its source: the gain times the source current, through a notch and the delay")
-    sensed, notched, trap = f"{node}_sensed", f"{node}_notched", f"{node}_trap"
+    sensed, notched = f"{node}_sensed", f"{node}_notched"
     henry = 1 / (2 * math.pi * controller.notch_hz)
+    farad = 1 / (henry * (2 * math.pi * frequency_hz) ** 2)
     deck.add("H", sensed, sensed, GROUND, meters[0], gain)
-    deck.add("R", trap, sensed, notched, 1)
-    deck.add("L", trap, notched, trap, number(henry))
-    deck.add("C", trap, trap, GROUND, number(1 / (henry * (2 * math.pi * frequency_hz) ** 2)))
-    deck.volts[trap], deck.volts[f"{trap}_drop"] = across(trap, GROUND), across(sensed, notched)
+    deck.add("R", f"_{node}_notch", sensed, notched, 1)
+    trap = series(reactor("L", henry), capacitor("C", farad))
+    deck.network(trap, notched, GROUND, f"{node}_notch", f"{node}_notch")
     output = notched
     if controller.delay_us:
         sent, output = f"{node}_sent", f"{node}_delayed"
@@ -98,35 +103,52 @@ def add_controller(
     deck.add("VCVS", node, node, GROUND, output, GROUND, 1)
 
 
-def add_branches(
-    deck: Deck, circuit: Circuit, prefix: str = "", tops: Mapping[int, str] | None = None
-) -> None:
-    """Each branch from the bus, or from its node in `tops`. A twin's branches are passive."""
-    twin = prefix.endswith(_TWIN)
+def add_branches(deck: Deck, circuit: Circuit, prefix: str) -> None:
+    """Each branch from the bus to neutral. A twin's branches are passive."""
+    twin = prefix == _TWIN
     for n, branch in enumerate(circuit.branches, 1):
         place, label = f"{prefix}branch{n}", f"{prefix}{n}"
         deck.comment(f"Branch {n}: {branch.kind}")
-        top = (tops or {}).get(n, f"{prefix}bus")
         bottom = f"{place}_converter" if branch.controller and not twin else GROUND
-        deck.amps[label] = deck.network(branch.network, top, bottom, place, label)
+        deck.amps[label] = deck.network(branch.network, f"{prefix}bus", bottom, place, label)
         if branch.controller and not twin:
             meters = f"V{prefix}source", f"V{prefix}{_TWIN}source"
             add_controller(deck, branch.controller, circuit.plant.frequency_hz, bottom, meters)
             deck.volts[f"{label}.converter"] = across(bottom, GROUND)
 
 
-def needs_twin(circuit: Circuit) -> bool:
-    return any(controller.notch_hz is None for controller in circuit.controllers.values())
+def add_circuit(deck: Deck, circuit: Circuit, prefix: str = "") -> None:
+    plant = circuit.plant
+    add_supply(deck, plant, prefix)
+    add_loads(deck, plant, prefix)
+    add_branches(deck, circuit, prefix)
+    if prefix != _TWIN and any(c.notch_hz is None for c in circuit.controllers.values()):
+        deck.comment(
+            "An ideal hybrid ignores the fundamental: a twin driven by it alone gives that"
+        )
+        drawn_a = {order: amps for order, amps in plant.drawn_a.items() if order == 1}
+        twin = replace(plant, supply_v={1: plant.supply_v[1]}, drawn_a=drawn_a)
+        add_circuit(deck, replace(circuit, plant=twin), _TWIN)
 
 
-def add_twin_plant(deck: Deck, plant: Plant) -> None:
-    deck.comment("An ideal hybrid ignores the fundamental: a twin driven by it alone supplies that")
-    add_supply(deck, plant, {1: plant.supply_v[1]}, _TWIN)
-    add_loads(deck, plant, {h: amps for h, amps in plant.drawn_a.items() if h == 1}, _TWIN)
+def advanced(circuit: Circuit, angle_rad: float) -> Circuit:
+    """The circuit with its time zero at this angle of the supply's fundamental."""
+
+    def turned(phasors: Mapping[int, complex]) -> dict[int, complex]:
+        return {order: x * cmath.exp(1j * order * angle_rad) for order, x in phasors.items()}
+
+    plant = circuit.plant
+    moved = replace(plant, supply_v=turned(plant.supply_v), drawn_a=turned(plant.drawn_a))
+    return replace(circuit, plant=moved)
 
 
-def new_deck(plant: Plant, ramp_cycles: int, notes: Mapping[str, str] | None = None) -> Deck:
-    deck = Deck("harmsim", plant.nominal_v / plant.demand_a)
+def new_deck(
+    plant: Plant,
+    ramp_cycles: int,
+    notes: Mapping[str, str] | None = None,
+    initial: Mapping[str, float] | None = None,
+) -> Deck:
+    deck = Deck("harmsim", plant.nominal_v / plant.demand_a, initial=initial or {})
     for caption, text in (notes or {}).items():
         deck.card(f"* {caption}: {quoted(text)}")
     add_ramp(deck, plant.frequency_hz, ramp_cycles)
@@ -134,16 +156,13 @@ def new_deck(plant: Plant, ramp_cycles: int, notes: Mapping[str, str] | None = N
 
 
 def build_deck(
-    circuit: Circuit, ramp_cycles: int = RAMP_CYCLES, notes: Mapping[str, str] | None = None
+    circuit: Circuit,
+    ramp_cycles: int = RAMP_CYCLES,
+    notes: Mapping[str, str] | None = None,
+    initial: Mapping[str, float] | None = None,
 ) -> Deck:
-    plant = circuit.plant
-    deck = new_deck(plant, ramp_cycles, notes)
-    add_supply(deck, plant, plant.supply_v)
-    add_loads(deck, plant, plant.drawn_a)
-    add_branches(deck, circuit)
-    if needs_twin(circuit):
-        add_twin_plant(deck, plant)
-        add_branches(deck, circuit, _TWIN)
+    deck = new_deck(circuit.plant, ramp_cycles, notes, initial)
+    add_circuit(deck, circuit)
     return deck
 
 

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from harmsim.circuit import foster
 from harmsim.circuit.kinds import KINDS
 from harmsim.circuit.model import LONGEST_DELAY_US
+from harmsim.limits.standards import STANDARDS
 from harmsim.solution.indices import INDICES
 from harmsim.study.plant_tables import key
 from harmsim.study.table import Table, check_known, check_one_way
@@ -129,12 +130,15 @@ def _check_sections(table: dict[str, Any]) -> None:
         tunings, antiresonances = table["tunings"], table.get("antiresonances", [])
         if len(antiresonances) != count - 1:
             raise ValueError(f"give {count - 1} antiresonances, one between each two tunings")
-        fixed = not any(isinstance(order, Free) for order in tunings + antiresonances)
-        if fixed and not foster.alternate(tunings, antiresonances):
-            raise ValueError(
-                f"tunings {tunings} and antiresonances {antiresonances} do not alternate. List "
-                "them rising, with one antiresonance strictly between each two tunings"
-            )
+        floor = 1.0
+        for order in foster.ladder(tunings, antiresonances):
+            low, high = (order.low, order.high) if isinstance(order, Free) else (order, order)
+            if high <= floor:
+                raise ValueError(
+                    "tunings and antiresonances do not alternate. List them rising, with one "
+                    f"antiresonance strictly between each two tunings ({high:g} follows {floor:g})"
+                )
+            floor = max(floor, low)
 
 
 class _Objective(Rule):
@@ -168,6 +172,6 @@ class DesignTable(Table):
     require: Annotated[Any, TableOf(_INDEX, _Span(Word(("min", "max")), ANY_SIGN))] = key(
         "Bounds on indices, for a search", {}
     )
-    comply: Annotated[Any, ListOf(Word(("ieee519", "ieee18")), 0, 2)] = key(
+    comply: Annotated[Any, ListOf(Word(tuple(STANDARDS)), 0, len(STANDARDS))] = key(
         "Standards that a search must meet", []
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harmsim.circuit.kinds import build_branch
-from harmsim.circuit.model import Circuit, Plant
+from harmsim.circuit.model import Bridge, Circuit, Plant
 from harmsim.circuit.tree import Value
 from harmsim.errors import InputError, suggest
 from harmsim.study.values import Free
@@ -28,13 +28,13 @@ def _entries(holder: Any) -> Iterator[tuple[Any, Any]]:
     return iter(holder.items()) if isinstance(holder, dict) else enumerate(holder, 1)
 
 
-def _rewritten(holder: Any, prefix: str, rewrite: Callable[[str, Any], Any]) -> Any:
+def rewritten(holder: Any, prefix: str, rewrite: Callable[[str, Any], Any]) -> Any:
     """A copy of nested tables and lists, with `rewrite(name, value)` for each number."""
     if isinstance(holder, str):
         return holder
     if not isinstance(holder, dict | list):
         return rewrite(prefix, holder)
-    inner = {k: _rewritten(value, f"{prefix}.{k}", rewrite) for k, value in _entries(holder)}
+    inner = {k: rewritten(value, f"{prefix}.{k}", rewrite) for k, value in _entries(holder)}
     return inner if isinstance(holder, dict) else list(inner.values())
 
 
@@ -48,7 +48,7 @@ class Design:
     goal: Goal | None = None
 
     def _rewrite(self, rewrite: Callable[[str, Any], Any]) -> tuple[dict[str, Any], ...]:
-        return tuple(_rewritten(table, str(n), rewrite) for n, table in enumerate(self.tables, 1))
+        return tuple(rewritten(table, str(n), rewrite) for n, table in enumerate(self.tables, 1))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -62,6 +62,10 @@ class Design:
 
     def with_values(self, values: Mapping[str, Value]) -> "Design":
         return replace(self, tables=self._rewrite(values.get))
+
+    def written_tables(self) -> list[dict[str, Any]]:
+        """The branch tables as a study file has them."""
+        return list(self._rewrite(lambda _, v: v.written() if isinstance(v, Free) else v))
 
     def circuit(self) -> Circuit:
         return Circuit(self.plant, tuple(build_branch(table, self.plant) for table in self.tables))
@@ -78,6 +82,8 @@ class Study:
     document: Mapping[str, Any]
     notes: tuple[str, ...] = ()
     inputs: tuple[Path, ...] = ()  # every file that was read, which no output may replace
+    tolerance_pct: Mapping[str, tuple[float, float]] | None = None  # None: the typical ones
+    bridge: Bridge | None = None
 
     @property
     def unfiltered(self) -> Design:

@@ -2,6 +2,8 @@
 
 import cmath
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 
 from harmsim.circuit.model import PHASE_V_PER_KV, PHASES, Plant, Prices
 from harmsim.circuit.tree import Network, parallel, reactor, resistor, series
@@ -42,7 +44,7 @@ def _load_network(ohm: complex, model: str, omega_rad_s: float) -> Network:
     return series(resistor("R", ohm.real), reactor("L", ohm.imag / omega_rad_s))
 
 
-def build_plant(study: StudyFile, file: str) -> Plant:
+def build_plant(study: StudyFile, file: str, sources_a: Mapping[int, complex]) -> Plant:
     supply, load = study.supply, study.load
     phase_v = supply.phase_voltage_v or supply.voltage_kv * PHASE_V_PER_KV
     omega_rad_s = 2 * math.pi * supply.frequency_hz
@@ -53,7 +55,10 @@ def build_plant(study: StudyFile, file: str) -> Plant:
         rms_v = volts.rms_v if volts.percent is None else volts.percent / 100 * phase_v
         supply_v[volts.order] = _phasor(rms_v, volts.angle_deg)
 
-    drawn_a = {h.order: _phasor(h.rms_a, h.angle_deg) for h in load.harmonics if h.percent is None}
+    drawn_a = defaultdict(complex, sources_a)
+    for amps in load.harmonics:
+        if amps.percent is None:
+            drawn_a[amps.order] += _phasor(amps.rms_a, amps.angle_deg)
     linear_a = phase_v / load_ohm if load_ohm else 0
     demand_a = load.demand_a or abs(linear_a + drawn_a.get(1, 0))
     if demand_a <= 1e-12 * abs(linear_a):
@@ -63,7 +68,7 @@ def build_plant(study: StudyFile, file: str) -> Plant:
         )
     for amps in load.harmonics:
         if amps.percent is not None:
-            drawn_a[amps.order] = _phasor(amps.percent / 100 * demand_a, amps.angle_deg)
+            drawn_a[amps.order] += _phasor(amps.percent / 100 * demand_a, amps.angle_deg)
 
     return Plant(
         frequency_hz=supply.frequency_hz,
@@ -71,7 +76,7 @@ def build_plant(study: StudyFile, file: str) -> Plant:
         supply_l_h=supply_ohm.imag / omega_rad_s,
         supply_v=supply_v,
         load=_load_network(load_ohm, load.model, omega_rad_s) if load_ohm else None,
-        drawn_a=drawn_a,
+        drawn_a=dict(drawn_a),
         nominal_v=phase_v,
         demand_a=demand_a,
         short_circuit_a=phase_v / abs(supply_ohm) if supply_ohm else math.inf,

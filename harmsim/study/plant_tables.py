@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 from harmsim.circuit.model import Prices
 from harmsim.limits.tables import IEEE519_EDITIONS
 from harmsim.study.table import Table, check_unique
-from harmsim.study.values import NOT_NEGATIVE, POSITIVE, Number, Word
+from harmsim.study.values import NOT_NEGATIVE, POSITIVE, Number, Text, Word
 
-HIGHEST_ORDER = 500
+HIGHEST_ORDER, MOST_SOURCES = 500, 1000
 _INTERHARMONICS = ": the model has whole harmonics only"
 
 Positive = Annotated[Any, POSITIVE]
@@ -80,6 +80,15 @@ class LoadHarmonic(Table):
         return self
 
 
+class Source(Table):
+    spectrum: Annotated[Any, Text()] = key("A built-in name, or a path relative to the study", ...)
+    fundamental_a: NotNegative = key("This load's own fundamental current, rms", ...)
+    angle_deg: Angle = key("Of its fundamental; negative when it lags", 0.0)
+    channel: Annotated[Any, Text(or_number=True)] = key("Which one, where the file holds several")
+    unit: Annotated[Any, Word(("percent", "rms"))] = key("Of a table that does not say")
+    highest_order: Annotated[Any, Number(2, HIGHEST_ORDER, whole=True)] = key("Of a recording")
+
+
 class Load(Table):
     may = ((("p_kw", "q_kvar"), ("r_ohm", "x_ohm")),)
     p_kw: NotNegative = key("Linear load, three-phase, at nominal voltage")
@@ -91,6 +100,7 @@ class Load(Table):
     model: Annotated[Any, Word(("series", "parallel"))] = key("How R and L are joined", "series")
     demand_a: Positive = key("IEEE 519's maximum demand current. Default: the load's fundamental")
     harmonics: list[LoadHarmonic] = key("Currents that the nonlinear load draws", [])
+    source: list[Source] = Field([], max_length=MOST_SOURCES, description="Nonlinear loads")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from harmsim.study.design_tables import DesignTable
 from harmsim.study.model import Design, Goal, Study
 from harmsim.study.plant import build_plant
 from harmsim.study.schema import check_study
+from harmsim.study.sources import read_sources
 from harmsim.textfile import GUESSED_CODE_PAGE, read_text
 
 MOST_BYTES = 5_000_000
@@ -52,6 +53,12 @@ def _build_design(table: DesignTable, plant: Plant, where: str) -> Design:
     return design
 
 
+def _lower_keys(node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key.lower(): _lower_keys(value) for key, value in node.items()}
+    return [_lower_keys(item) for item in node] if isinstance(node, list) else node
+
+
 def _parse(path: Path) -> tuple[dict[str, Any], list[str]]:
     text, encoding = read_text(path, MOST_BYTES)
     notes = []
@@ -72,13 +79,28 @@ def load_study(source: StudySource) -> Study:
         return source
     file = source_name(source)
     document, notes = (dict(source), []) if isinstance(source, Mapping) else _parse(Path(file))
+    return build_study(document, file, notes, from_file=not isinstance(source, Mapping))
+
+
+def build_study(
+    document: dict[str, Any], file: str, notes: Sequence[str] = (), from_file: bool = True
+) -> Study:
+    """Check a study's tables. The paths in them are relative to `file`."""
     checked = check_study(document, file)
-    plant = build_plant(checked, file)
+    sources = read_sources(checked, file)
+    document, plant = _lower_keys(document), build_plant(checked, file, sources.drawn_a)
     designs = tuple(
         _build_design(table, plant, f"{file}: design[{n}]")
         for n, table in enumerate(checked.design, 1)
     )
-    inputs = () if isinstance(source, Mapping) else (Path(file),)
     return Study(
-        file, checked.title or Path(file).stem, plant, designs, document, tuple(notes), inputs
+        path=file,
+        title=checked.title or Path(file).stem,
+        plant=plant,
+        designs=designs,
+        document=document,
+        notes=(*notes, *sources.notes),
+        inputs=(*([Path(file)] if from_file else []), *sources.files),
+        tolerance_pct=checked.tolerance.given() if checked.tolerance else None,
+        bridge=checked.rectifier.bridge(plant) if checked.rectifier else None,
     )

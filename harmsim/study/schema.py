@@ -6,6 +6,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from harmsim.errors import InputError
 from harmsim.study.design_tables import DesignTable
+from harmsim.study.field_tables import Rectifier, Tolerance
 from harmsim.study.plant_tables import Cost, Limits, Load, Supply, key
 from harmsim.study.table import Table, check_unique
 from harmsim.study.values import Text
@@ -20,6 +21,8 @@ class StudyFile(Table):
     load: Load
     limits: Limits | None = None
     cost: Cost | None = None
+    tolerance: Tolerance | None = None
+    rectifier: Rectifier | None = None
     design: list[DesignTable] = Field([], max_length=MOST_DESIGNS)
 
     @model_validator(mode="after")

@@ -21,6 +21,7 @@ class Free:
     high: float
     step: float | None = None
     choices: tuple[float, ...] | None = None
+    singular: tuple[float, ...] = ()  # ends of the range that no branch may take, such as 0 kvar
 
     @property
     def count(self) -> int | None:
@@ -30,6 +31,11 @@ class Free:
         if self.step:
             return math.floor((self.high - self.low) / self.step * (1 + 1e-12) + 1e-9) + 1
         return 1 if self.low == self.high else None
+
+    def written(self) -> dict[str, Any]:
+        if self.choices:
+            return {"choices": list(self.choices)}
+        return {"min": self.low, "max": self.high} | ({"step": self.step} if self.step else {})
 
 
 class Rule:
@@ -77,12 +83,14 @@ class Number(Rule):
             raise ValueError(
                 f"{shown(value)} is not a number. Write it bare, with no quotes or unit"
             )
-        outside = (self.above and value == self.low) or (self.below and value == self.high)
-        if outside or not self.low <= value <= self.high or (self.whole and value % 1):
+        if self.excludes(value) or not self.low <= value <= self.high or (self.whole and value % 1):
             raise ValueError(f"{shown(value)} is not allowed. Give {self._span()}{self.hint}")
         if 0 < abs(value) < _SMALLEST:
             raise ValueError(f"{value} is too small to mean anything. Give {self._span()}")
         return int(value) if self.whole else float(value)
+
+    def excludes(self, end: float) -> bool:
+        return (self.above and end == self.low) or (self.below and end == self.high)
 
     def _span(self) -> str:
         lower = f"above {self.low:g}" if self.above else f"from {self.low:g}"
@@ -124,12 +132,15 @@ class FixedOrFree(Rule):
                 "{ min = 1, max = 2, step = 0.5 } or { choices = [1, 2] }"
             )
         low, high = (_inside(key, self._ends, table[key]) for key in ("min", "max"))
+        if low == high:
+            _inside("min", self.number, low)
         if low > high:
             raise ValueError(f"min ({low:g}) is above max ({high:g}). Swap them")
         step = _inside("step", POSITIVE, table["step"]) if "step" in table else None
         if step and (high - low) / step > _MOST_STEPS:
             raise ValueError(f"step gives over {_MOST_STEPS:g} values. Leave it out, or widen it")
-        return Free(low, high, step)
+        singular = tuple(end for end in (low, high) if self.number.excludes(end))
+        return Free(low, high, step, singular=singular)
 
     @property
     def _ends(self) -> Number:
@@ -191,8 +202,11 @@ class Word(Rule):
 @dataclass(frozen=True)
 class Text(Rule):
     most: int = 1000
+    or_number: bool = False
 
     def check(self, value: Any) -> Any:
+        if self.or_number and type(value) is int:
+            return str(value)
         if not isinstance(value, str) or not value.strip():
             raise ValueError(f'{shown(value)} is not a name. Write some text in "quotes"')
         if len(value) > self.most:
@@ -200,7 +214,8 @@ class Text(Rule):
         return value
 
     def json_schema(self) -> dict[str, Any]:
-        return {"type": "string", "minLength": 1, "maxLength": self.most}
+        kinds = ["string", "integer"] if self.or_number else "string"
+        return {"type": kinds, "minLength": 1, "maxLength": self.most}
 
 
 @dataclass(frozen=True)

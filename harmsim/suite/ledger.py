@@ -26,19 +26,19 @@ class Ledger:
     def __init__(self, folder: Path) -> None:
         self._violations = published.recorded_violations(folder / "studies")
         self._printed = published.printed_values(folder / "studies")
-        self._failed: set[str] = set()
+        self.failed: set[str] = set()
         self.faults: list[tuple[int, str]] = []
         self._designs: list[list[Any]] = []
         self._values: list[list[Any]] = []
         self._table_6: list[list[Any]] = []
         self._errors: list[float] = []
 
-    def admit(self, outcome: Outcome) -> bool:
-        """Note what fails any study, published or not, and say whether it has results."""
+    def admit(self, outcome: Outcome) -> None:
+        """Note what fails any study, published or not."""
         if isinstance(outcome, Failure):
-            self._failed.add(Path(outcome.study).stem)
+            self.failed.add(Path(outcome.study).stem)
             self.faults.append((outcome.exit_status, outcome.error))
-            return False
+            return
         for result in outcome.results:
             if check := result.cross_check:
                 self._errors.append(check.worst_error)
@@ -46,16 +46,14 @@ class Ledger:
                     self.faults.append(
                         (3, f"{outcome.study.path}: {result.name}: the domains disagree")
                     )
-        return True
 
     def add_study(self, outcome: Outcome) -> None:
-        if not self.admit(outcome):
-            assert isinstance(outcome, Failure)
+        self.admit(outcome)
+        if isinstance(outcome, Failure):
             self._designs.append(
                 [Path(outcome.study).stem, "", "ERROR", None, None, None, None, ""]
             )
             return
-        assert not isinstance(outcome, Failure)
         stem = Path(outcome.study.path).stem
         for result in outcome.results:
             self._hold_printed(stem, result)
@@ -117,7 +115,7 @@ class Ledger:
     def close(self) -> None:
         """A record that met no design is a fault: the suite must not pass by losing a study."""
         for stem, name in dict.fromkeys([*self._violations, *self._printed]):
-            if stem not in self._failed:
+            if stem not in self.failed:
                 self.faults.append(
                     (1, f"{stem}: the recorded design {name} is missing. Restore it")
                 )

@@ -43,7 +43,7 @@ def test_there_is_one_netlist_for_each_published_design():
 @pytest.mark.parametrize(("stem", "design"), PUBLISHED)
 def test_netlist_is_current_and_runs_alone(stem, design):
     path, source = NETLISTS / f"{stem}.{design}.cir", STUDIES / f"{stem}.toml"
-    assert path.read_text() == harmsim.netlist(source, design), "run `make netlists`"
+    assert path.read_text() == harmsim.netlist(source, design), "run `make generated`"
     indices = next(r for r in harmsim.solve(source).designs if r.name == design).figures["indices"]
     expected = [indices["thd_v_pct"], indices["thd_i_pct"]]
     assert printed_thds_pct(run_alone(path)) == pytest.approx(expected, rel=0.01)
@@ -53,7 +53,7 @@ def test_netlist_is_current_and_runs_alone(stem, design):
 def test_generated_circuit_matches_its_reference_netlist(kind):
     output = run_alone(NETLISTS / "reference" / f"{kind}.cir")
     document = study({"kind": kind} | REFERENCE_BRANCHES[kind], **REFERENCE_PLANT)
-    simulated = harmsim.validate(document).designs[0].cross_check.solution
+    simulated = harmsim.validate(document).designs[0].simulated
     tables = output.split("Fourier analysis")[1:]
     for table, signal in zip(tables, (simulated.bus, simulated.source), strict=True):
         for order in (1, 5, 7):

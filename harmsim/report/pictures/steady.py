@@ -25,7 +25,6 @@ from harmsim.report.pictures.style import (
     sheet,
 )
 from harmsim.solution.signals import Signal
-from harmsim.solution.solution import Solution
 from harmsim.text import rounded_up
 
 _HALO = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
@@ -46,7 +45,7 @@ def _overlay(
     axes.plot(time_ms, factor * phasor, color=SKY, linewidth=3.5, label="Phasors")
     caption(axes, title, "Time, ms", f"{'Voltage' if side == 'volts' else 'Current'}, {unit}")
     axes.set_xlim(0, time_ms[-1])
-    if not result.cross_check:
+    if not result.simulated:
         return factor, None
     simulated = getattr(result.solution, side)[label].waveform(len(time_ms))
     axes.plot(time_ms, factor * simulated, color=BLACK, linewidth=1, label="ngspice")
@@ -61,36 +60,45 @@ def _stages(result: Result, unfiltered: Result) -> list[tuple[Result, str, str]]
 
 def waveforms(result: Result, unfiltered: Result) -> Figure:
     stages = _stages(result, unfiltered)
-    rows = len(stages) + bool(result.cross_check)
+    factor, prefix = (1e6, "µ") if result.cross_check else (1.0, "")
+    rows = len(stages) + bool(result.simulated)
     figure, grid = sheet(f"Waveforms: {result.name}", rows, 2, 1.75)
     signals = (
-        ("volts", "bus", "Bus voltage", "thd_v_pct", "µV"),
-        ("amps", "source", "Source current", "thd_i_pct", "µA"),
+        ("volts", "bus", "Bus voltage", "thd_v_pct", "V"),
+        ("amps", "source", "Source current", "thd_i_pct", "A"),
     )
-    for column, (side, label, name, index, micro) in enumerate(signals):
+    for column, (side, label, name, index, unit) in enumerate(signals):
         for row, (stage, when, color) in enumerate(stages):
             thd = stage.figures["indices"][index]
             title = f"{name}, {when}" + ("" if thd is None else f": THD {thd:.2f}%")
             _, residual = _overlay(grid[row, column], stage, side, label, title)
-            if residual is not None and result.cross_check:
+            if residual is not None and result.simulated:
                 grid[-1, column].plot(
                     _cycle_ms(stage),
-                    1e6 * residual,
+                    factor * residual,
                     color=color,
                     linewidth=1,
                     label=f"Residual, {when}",
                 )
-        if result.cross_check:
+        if result.simulated:
             caption(
-                grid[-1, column], f"{name}, ngspice less phasors", "Time, ms", f"Residual, {micro}"
+                grid[-1, column],
+                f"{name}, ngspice less phasors",
+                "Time, ms",
+                f"Residual, {prefix}{unit}",
             )
             grid[-1, column].set_xlim(grid[0, column].get_xlim())
     return legend(figure)
 
 
-def spectrum_bars(title: str, bars: list[tuple[Solution, str, str]], orders: list[int]) -> Figure:
-    """Voltage and current spectra of some solutions, side by side under IEEE 519's limits."""
-    figure, grid = sheet(title, 2, 1, 2.1)
+def spectra(result: Result, unfiltered: Result) -> Figure:
+    bars = [
+        (stage.solution, when.capitalize(), color)
+        for stage, when, color in _stages(result, unfiltered)
+    ]
+    orders = [order for order in listed_orders(result.solution) if order > 1]
+    source = "ngspice" if result.simulated else "phasors"
+    figure, grid = sheet(f"Spectra, from {source}: {result.name}", 2, 1, 2.1)
     allowed = ieee519.allowance(bars[0][0].plant)
     places, width = np.arange(len(orders)), 0.8 / len(bars)
     limited = [(x, h) for x, h in enumerate(orders) if h <= HIGHEST_LIMITED_ORDER]
@@ -123,16 +131,6 @@ def spectrum_bars(title: str, bars: list[tuple[Solution, str, str]], orders: lis
         axes.margins(y=0.1)
         caption(axes, name, "Harmonic order", unit)
     return legend(figure)
-
-
-def spectra(result: Result, unfiltered: Result) -> Figure:
-    bars = [
-        (stage.solution, when.capitalize(), color)
-        for stage, when, color in _stages(result, unfiltered)
-    ]
-    orders = [order for order in listed_orders(result.solution) if order > 1]
-    source = "ngspice" if result.cross_check else "phasors"
-    return spectrum_bars(f"Spectra, from {source}: {result.name}", bars, orders)
 
 
 def _rms_lines(axes: Any, factor: float, signal: Signal, limit: float | None) -> None:

@@ -1,0 +1,128 @@
+"""Searches a design, then proves the winner with its values as they will be written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from harmsim.checks.crosscheck import simulate_result, solve_design
+from harmsim.checks.result import Result, limit_record
+from harmsim.checks.tolerance import over_tolerances
+from harmsim.circuit.tree import Value
+from harmsim.circuit.variation import varied
+from harmsim.limits.limit import Limit
+from harmsim.limits.standards import STANDARDS
+from harmsim.phasor.solve import solve
+from harmsim.phasor.stability import growth
+from harmsim.search.problem import goal_limits, objective_value
+from harmsim.search.robust import search_robust
+from harmsim.search.run import Found, Settings, search
+from harmsim.search.worst import Box, worst_cases
+from harmsim.solution.solution import Solution
+from harmsim.study.model import Design, Goal
+
+_SPARE_GAIN = 1.1
+
+
+@dataclass(frozen=True)
+class Searched:
+    """`missed` are the goal's limits that the nearest design still breaks."""
+
+    problem: Design
+    settings: Settings
+    found: Found
+    objective: float
+    missed: tuple[Limit, ...]
+    feasible: bool
+
+    @property
+    def exit_status(self) -> int:
+        return int(not self.feasible)
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "feasible": self.feasible,
+            "objective": self.objective,
+            "evaluations": self.found.evaluations,
+            "branches": self.found.design.tables,
+            "missed": [limit_record(limit) | {"by": limit.excess} for limit in self.missed],
+            "method": self.settings.method,
+            "seed": self.settings.seed,
+            "history": self.found.history,
+        }
+
+
+def _excesses(goal: Goal, solution: Solution) -> dict[str, Value]:
+    return {str(k): limit.excess for k, limit in enumerate(goal_limits(goal, solution))}
+
+
+def missed_limits(goal: Goal, solutions: list[Solution]) -> tuple[Limit, ...]:
+    """Each of the goal's limits that any of these breaks, at its worst."""
+    broken = [limit for case in solutions for limit in goal_limits(goal, case) if limit.broken]
+    by_name = {(x.name, x.at_least): x for x in sorted(broken, key=lambda limit: limit.excess)}
+    return tuple(by_name.values())
+
+
+def _warnings(found: Found, result: Result) -> tuple[str, ...]:
+    values = found.design.parameters
+    warnings = [
+        f"{name} sits on its {end} of {values[name]:g}. A wider range may hold a better design."
+        for name, end in found.on_bounds
+        if values[name]  # nothing lies below zero
+    ]
+    more = {
+        name: _SPARE_GAIN * value for name, value in values.items() if name.endswith("gain_ohm")
+    }
+    if result.stable and growth(found.design.with_values(more).circuit()):
+        warnings.append("The hybrid is stable with little to spare: 10% more gain would not be.")
+    return tuple(warnings)
+
+
+def design_best(
+    design: Design,
+    settings: Settings,
+    simulate: bool,
+    robust: bool,
+    tolerance_pct: Mapping[str, tuple[float, float]] | None,
+) -> Result:
+    """With `robust`, both standards and every requirement hold over the tolerances."""
+    goal = design.goal and (
+        replace(design.goal, comply=tuple(STANDARDS)) if robust else design.goal
+    )
+    design = replace(design, goal=goal)
+    found = (
+        search_robust(design, settings, tolerance_pct)
+        if goal and robust
+        else search(design, settings)
+    )
+    result = solve_design(found.design)
+    result = simulate_result(result) if simulate else result
+    result = (
+        over_tolerances(result, tolerance_pct, seed=settings.seed, simulate=simulate)
+        if robust
+        else result
+    )
+    if not goal:
+        return result
+
+    cases = [result.phasor, result.solution]
+    if robust:
+        worst = worst_cases(Box(result.circuit, tolerance_pct), partial(_excesses, goal))
+        cases += [
+            solve(varied(result.circuit, case.at)) for case in worst.values() if case.value > 0
+        ]
+    missed, shown = missed_limits(goal, cases), {limit.name for limit in result.violations}
+    feasible = not missed and result.stable is not False and (result.compliant or not robust)
+    objective = float(objective_value(goal, result.phasor))
+    # A search holds the crest to the arithmetic sum, which may break where the real crest does not.
+    extra = [
+        replace(x, name=x.name.replace(".peak_v", ".peak_bound"))
+        for x in missed
+        if x.name not in shown
+    ]
+    return replace(
+        result,
+        limits=(*result.limits, *extra),
+        warnings=(*result.warnings, *_warnings(found, result)),
+        findings=(Searched(design, settings, found, objective, missed, feasible), *result.findings),
+    )

@@ -1,0 +1,12 @@
+"""harmsim energize STUDY..."""
+
+import argparse
+
+from harmsim.checks import plans
+from harmsim.cli import studies
+
+add_arguments = studies.add_arguments
+
+
+def run(options: argparse.Namespace) -> int:
+    return studies.run(options, plans.energize)

@@ -1,0 +1,1 @@
+"""OpenDSS as a third opinion. It reads the circuit tree, and never imports `harmsim.phasor`."""

@@ -1,0 +1,52 @@
+"""The parts list, with the ratings to order."""
+
+from collections.abc import Iterable
+
+from harmsim.checks.result import Result
+from harmsim.circuit.tree import Part, is_wire
+from harmsim.report.table import Table
+from harmsim.text import figure, rounded_up
+
+PART_UNITS = {"C": (1e6, "µF"), "L": (1e3, "mH"), "R": (1.0, "Ω")}
+
+
+def _at_least(values: Iterable[float]) -> str:
+    return figure(rounded_up(max(values)))
+
+
+def _rating(result: Result, label: str, part: Part) -> str:
+    cases = result.duty_cases
+    if part.kind == "R":
+        return (
+            f"{_at_least(c.volts[label].power_w(c.amps[label]) / 1000 for c in cases)} kW a phase"
+        )
+    if part.kind == "L":
+        amps = [case.amps[label] for case in cases]
+        return f"{_at_least(a.rms for a in amps)} A rms, {_at_least(a.crest for a in amps)} A crest"
+    plate, needed_kv = result.circuit.rating(label), result.continuous_rated_kv(label)
+    kv = plate.rated_kv if (plate.rated_kv or 0) >= needed_kv else rounded_up(needed_kv)
+    return f"{figure(kv or 0, 4)} kV, {figure(1000 * (kv or 0) ** 2 * plate.susceptance_s, 4)} kvar"
+
+
+def parts_list(result: Result) -> Table:
+    solution, rows = result.solution, []
+    for label, part in result.circuit.parts():
+        if not is_wire(part):
+            scale, unit = PART_UNITS[part.kind]
+            duty = solution.volts[label].rms, solution.amps[label].rms
+            rows.append([label, part.value_si * scale, unit, *duty, _rating(result, label, part)])
+    for n, converter in result.figures.get("converters", {}).items():
+        gain_ohm, duty = (
+            result.circuit.controllers[int(n)].gain_ohm,
+            (converter["rms_v"], converter["rms_a"]),
+        )
+        rating = f"{_at_least([converter['kva']])} kVA, {_at_least([converter['peak_v']])} V crest"
+        rows.append([f"{n}.converter", gain_ohm, "Ω gain", *duty, rating])
+    note = (
+        "Values are per phase of the wye equivalent; kV is line to line, kvar and kVA three-phase. "
+        "A capacitor's rating is its own or, if higher, the one at which no duty exceeds 100% and "
+        "that covers the sum of its harmonic voltages (IEEE 1531). The other ratings are the "
+        "steady duties, with no margin."
+    )
+    columns = ["Part", "Value", "Unit", "V rms", "A rms", "Order at least"]
+    return Table("parts", "Parts list", columns, rows, note)

@@ -1,0 +1,41 @@
+"""A sweep or a Pareto front, as a table and as files."""
+
+import os
+from pathlib import Path
+
+from harmsim.checks.tradeoffs import Tradeoff
+from harmsim.report.folder import Folder, folder_name
+from harmsim.report.table import FAIL, PASS, Table
+from harmsim.solution.indices import INDICES
+from harmsim.text import file_names
+
+_BRIEF = ("thd_v_pct", "tdd_pct", "pf_pct", "cost")
+
+
+def tradeoff_table(tradeoff: Tradeoff, brief: bool = False) -> Table:
+    names = list(dict.fromkeys([*tradeoff.axes, *tradeoff.free, *(_BRIEF if brief else INDICES)]))
+    rows = [
+        [
+            *(row[name] for name in names),
+            "INFEASIBLE" if not row["feasible"] else PASS if row["compliant"] else FAIL,
+        ]
+        for row in tradeoff.rows
+    ]
+    key = file_names([f"{tradeoff.kind} {' '.join(tradeoff.axes)}"])[0]
+    return Table(
+        key,
+        f"{tradeoff.kind.capitalize()} of {tradeoff.design}, on phasors",
+        [*names, "verdict"],
+        rows,
+    )
+
+
+def write_tradeoff(tradeoff: Tradeoff, out: str | os.PathLike[str]) -> Path:
+    from harmsim.report.pictures.search import tradeoff_picture
+    from harmsim.report.pictures.style import png
+
+    folder = Folder(Path(out, folder_name(tradeoff.study.path)), tradeoff.study.inputs)
+    table, stem = tradeoff_table(tradeoff), file_names([tradeoff.design])[0]
+    folder.write_table(table, f"{stem}.")
+    folder.write(f"{stem}.{table.key}.png", png(tradeoff_picture(tradeoff)))
+    return folder.path

@@ -1,0 +1,1 @@
+"""Design problems, the optimizers that solve them, and the search over tolerances."""

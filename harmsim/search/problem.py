@@ -1,0 +1,161 @@
+"""A design's free parameters as a box of coordinates, and the worth of any batch of points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from harmsim.circuit import foster
+from harmsim.circuit.model import PHASES, Plant
+from harmsim.circuit.tree import Value
+from harmsim.circuit.variation import varied
+from harmsim.limits.limit import Limit
+from harmsim.limits.standards import all_limits
+from harmsim.phasor.solve import solve, unbounded
+from harmsim.phasor.stability import growth
+from harmsim.solution.indices import INDICES
+from harmsim.solution.solution import Solution
+from harmsim.study.model import Design, Goal
+from harmsim.study.values import Free
+
+REQUIRE = "require"
+# Candidates keep this share inside every limit, so that the simulation finds them inside too.
+MARGIN = 2e-6
+# Any feasible merit is below any infeasible one, and that below any candidate with no circuit.
+_INFEASIBLE, _NO_CIRCUIT = 1e100, 1e200
+_NEGLIGIBLE_VALUE = 1e-12
+_NUMBERS_AT_ONCE = 20_000  # candidates times orders: more would fall out of the cache
+
+
+def objective_value(goal: Goal, solution: Solution) -> Value:
+    return sum(weight * INDICES[name](solution) for name, weight in goal.weights.items())
+
+
+def goal_limits(goal: Goal, solution: Solution) -> list[Limit]:
+    """Everything that a feasible design meets, stability apart."""
+    limits = list(all_limits(solution, goal.comply, any_angles=True))
+    for name, span in goal.require.items():
+        value = INDICES[name](solution)
+        limits += [Limit(name, REQUIRE, value, bound, end == "min") for end, bound in span.items()]
+    return limits
+
+
+def overshoot(limit: Limit, plant: Plant, margin: float = MARGIN) -> Value:
+    """How far a limit is missed, relative to its size; at most 0 when met with the margin."""
+    size = abs(limit.limit)
+    if limit.name == "source_kvar":  # a small difference of large powers, and often held at 0
+        size = max(size, PHASES / 1000 * plant.nominal_v * plant.demand_a / 10)
+    return limit.excess / size + margin if size else limit.excess
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One row for each point."""
+
+    objective: np.ndarray  # to minimize: a maximized one is negated
+    overshoots: np.ndarray  # one column for each constraint
+    violation: np.ndarray
+    merit: np.ndarray  # lower is better, by Deb's rules; never NaN
+
+    @property
+    def has_circuit(self) -> np.ndarray:
+        return self.merit < _NO_CIRCUIT
+
+
+def is_feasible(merit: float) -> bool:
+    return bool(merit < _INFEASIBLE)
+
+
+def has_circuit(merit: float) -> bool:
+    return bool(merit < _NO_CIRCUIT)
+
+
+def _values_of(free: Free, coordinate: np.ndarray) -> np.ndarray:
+    if free.count is None:
+        return np.where(coordinate < _NEGLIGIBLE_VALUE, free.low, coordinate)
+    place = np.rint(coordinate).clip(0, free.count - 1)
+    if free.choices:
+        return np.array(free.choices)[place.astype(int)]
+    return np.minimum(free.low + place * (free.step or 0.0), free.high)
+
+
+class Problem:
+    """A continuous parameter is its own coordinate. A discrete one is the index of its value.
+
+    `scenarios` are deviations, in percent, under which the constraints must hold too.
+    """
+
+    def __init__(
+        self, design: Design, scenarios: Sequence[Mapping[str, float]] = (), margin: float = MARGIN
+    ) -> None:
+        assert design.goal
+        self.design, self.goal, self.free = design, design.goal, design.free
+        self.margin = margin
+        counts = [free.count for free in self.free.values()]
+        self.discrete = np.array([count is not None for count in counts], dtype=bool)
+        ends = [
+            (f.low, f.high) if f.count is None else (-0.499, f.count - 0.501)
+            for f in self.free.values()
+        ]
+        self.low, self.high = np.array(ends).reshape(-1, 2).T
+        self.scenarios, cases = scenarios, [{}, *scenarios]
+        names = dict.fromkeys(name for case in cases for name in case)
+        self._deviations = {
+            n: np.array([case.get(n, 0.0) for case in cases])[:, None] for n in names
+        }
+        self.case_count = len(cases) if names else 1
+
+    def values(self, points: np.ndarray) -> dict[str, np.ndarray]:
+        columns = np.ascontiguousarray(points.T)
+        return {
+            name: _values_of(free, x)
+            for (name, free), x in zip(self.free.items(), columns, strict=True)
+        }
+
+    def score(self, points: np.ndarray, margin_share: float = 1.0) -> Scores:
+        margin = margin_share * self.margin
+        size = max(1, _NUMBERS_AT_ONCE // (len(self.design.plant.orders) * self.case_count))
+        with np.errstate(all="ignore"):  # singular candidates are sorted out, not warned of
+            parts = [self._score(points[k : k + size], margin) for k in range(0, len(points), size)]
+        if len(parts) == 1:
+            return Scores(*parts[0])
+        return Scores(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def _score(self, points: np.ndarray, margin: float) -> tuple[np.ndarray, ...]:
+        values, shape = self.values(points), (self.case_count, len(points))
+        candidates = self.design.with_values(values)
+        circuit = candidates.circuit()
+        circuit = varied(circuit, self._deviations) if self._deviations else circuit
+        solution = solve(circuit)
+        objective = np.broadcast_to(objective_value(self.goal, solution), shape)[0]
+        objective = -objective if self.goal.maximize else objective
+
+        misses = [overshoot(x, circuit.plant, margin) for x in goal_limits(self.goal, solution)]
+        if circuit.controllers:
+            rate = growth(circuit)
+            misses.append(np.where(rate > 0, 1 + rate, -1.0))
+        overshoots = np.empty((len(misses), *shape))
+        for row, miss in zip(overshoots, misses, strict=True):
+            row[...] = miss
+        violation = np.maximum(overshoots, 0).max(axis=1).sum(axis=0)
+
+        broken = np.broadcast_to(unbounded(solution).any(axis=-1), shape).any(axis=0)
+        broken = broken | ~np.isfinite(objective + violation)
+        for name, free in self.free.items():
+            for end in free.singular:
+                broken |= values[name] == end
+        merit = np.where(violation > 0, _INFEASIBLE * (1 + violation), objective)
+        if broken.any():
+            merit = np.where(broken, _NO_CIRCUIT * (1 + _disorder(candidates)), merit)
+        return objective, overshoots.reshape(-1, len(points)).T, violation, merit
+
+
+def _disorder(candidates: Design) -> Value:
+    """How far tunings are from alternating, which leads a search to where they do."""
+    ladders = (
+        foster.ladder(t["tunings"], t.get("antiresonances", []))
+        for t in candidates.tables
+        if "tunings" in t
+    )
+    return sum(np.maximum(a - b, 0) for ladder in ladders for a, b in pairwise(ladder))

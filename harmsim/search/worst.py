@@ -1,0 +1,175 @@
+"""The worst value of many quantities over a box of tolerances.
+
+A resonance that crosses a harmonic puts a sharp ridge inside the box, so corners are not enough.
+Samples find the region, zooming scans along each axis land on any ridge, and SLSQP follows it.
+Each quantity also starts from the others' worst points: a total is worst on one order's ridge.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from harmsim.circuit.model import Circuit
+from harmsim.circuit.tree import Value, is_wire
+from harmsim.circuit.variation import PLANT_QUANTITIES, varied
+from harmsim.phasor.solve import solve
+from harmsim.phasor.stability import growth
+from harmsim.search.polish import polish
+from harmsim.search.problem import Scores
+from harmsim.search.trial import Trial
+from harmsim.solution.solution import Solution
+
+TYPICAL_PCT = {
+    "c_pct": (0.0, 10.0),
+    "l_pct": (-3.0, 3.0),
+    "supply_z_pct": (-10.0, 10.0),
+    "voltage_pct": (-5.0, 5.0),
+    "frequency_pct": (-0.5, 0.5),
+}
+_SAMPLES, _MOST_CORNER_AXES, _SCAN_POINTS, _ZOOMS, _STARTS = 2048, 10, 9, 4, 3
+_NUMBERS_AT_ONCE = 20_000
+
+Measure = Callable[[Solution], Mapping[str, Value]]  # by name; larger is worse
+Deviations = dict[str, float]
+
+
+class Box:
+    """The deviations, in percent, that each part and the plant may have."""
+
+    def __init__(
+        self, circuit: Circuit, tolerance_pct: Mapping[str, tuple[float, float]] | None
+    ) -> None:
+        given = TYPICAL_PCT if tolerance_pct is None else tolerance_pct
+        keys = {
+            f"{label}_pct": f"{part.kind.lower()}_pct"
+            for label, part in circuit.parts("CL")
+            if not is_wire(part)
+        }
+        keys |= {name: name for name in PLANT_QUANTITIES}
+        self.circuit = circuit
+        self.ranges = {name: given[key] for name, key in keys.items() if key in given}
+        self._low, self._high = np.array(list(self.ranges.values())).reshape(-1, 2).T
+        self.dimensions = len(self.ranges)
+
+    def deviations(self, unit: np.ndarray) -> Deviations:
+        return dict(
+            zip(self.ranges, map(float, self._low + unit * (self._high - self._low)), strict=True)
+        )
+
+    def circuits(self, units: np.ndarray) -> Circuit:
+        pct = self._low + units * (self._high - self._low)
+        return varied(
+            self.circuit, dict(zip(self.ranges, np.ascontiguousarray(pct.T), strict=True))
+        )
+
+    def measured(
+        self, measure: Measure, units: np.ndarray, batch: int | None = None
+    ) -> dict[str, np.ndarray]:
+        """Each quantity at each point of the unit cube. An undefined one is the least bad."""
+        size = batch or max(1, _NUMBERS_AT_ONCE // len(self.circuit.plant.orders))
+        columns: dict[str, list[np.ndarray]] = {}
+        for start in range(0, len(units), size):
+            chunk = units[start : start + size]
+            with np.errstate(all="ignore"):
+                for name, values in measure(solve(self.circuits(chunk))).items():
+                    columns.setdefault(name, []).append(np.broadcast_to(values, len(chunk)))
+        found = {name: np.concatenate(parts) for name, parts in columns.items()}
+        return {name: np.where(np.isnan(values), -np.inf, values) for name, values in found.items()}
+
+    def samples(self) -> np.ndarray:
+        rng = np.random.default_rng(0)
+        inside = rng.random((_SAMPLES, self.dimensions))
+        if self.dimensions <= _MOST_CORNER_AXES:
+            return np.vstack([np.array(list(product((0.0, 1.0), repeat=self.dimensions))), inside])
+        return np.vstack([rng.integers(0, 2, inside.shape), inside])
+
+
+@dataclass(frozen=True)
+class Worst:
+    value: float
+    at: Deviations
+
+
+class _Hill:
+    """One quantity, upside down, for the polish to descend."""
+
+    def __init__(self, box: Box, measure: Measure, name: str) -> None:
+        self.box, self.measure, self.name = box, measure, name
+        self.low, self.high = np.zeros(box.dimensions), np.ones(box.dimensions)
+        self.discrete = np.zeros(box.dimensions, dtype=bool)
+
+    def score(self, points: np.ndarray) -> Scores:
+        depth = -self.box.measured(self.measure, points)[self.name]
+        return Scores(depth, np.empty((len(points), 0)), np.zeros(len(points)), depth)
+
+
+def _scanned(
+    box: Box, measure: Measure, names: list[str], points: np.ndarray, batch: int | None
+) -> np.ndarray:
+    """Each quantity's point, moved to the top along one axis after another, all in one batch."""
+    rows = np.arange(len(points))
+    for axis in range(box.dimensions):
+        low, high = np.zeros(len(points)), np.ones(len(points))
+        for _ in range(_ZOOMS):
+            tried = np.repeat(points[:, None], _SCAN_POINTS + 1, axis=1)  # the first stays put
+            tried[:, 1:, axis] = np.linspace(low, high, _SCAN_POINTS, axis=-1)
+            values = box.measured(measure, tried.reshape(-1, box.dimensions), batch)
+            own = np.array(
+                [values[name].reshape(len(points), -1)[k] for k, name in enumerate(names)]
+            )
+            points, reach = tried[rows, own.argmax(axis=1)], (high - low) / (_SCAN_POINTS - 1)
+            low, high = (points[:, axis] - reach).clip(0), (points[:, axis] + reach).clip(max=1)
+    return points
+
+
+def _distinct_best(points: np.ndarray, values: np.ndarray) -> list[np.ndarray]:
+    starts: list[np.ndarray] = []
+    best = values.max()
+    for k in np.argsort(-values):
+        if len(starts) == _STARTS or not values[k] >= best - 0.5 * abs(best):
+            break
+        if all(np.abs(points[k] - start).max() > 0.2 for start in starts):
+            starts.append(points[k])
+    return starts
+
+
+def worst_cases(
+    box: Box,
+    measure: Measure,
+    leads: list[Deviations] | None = None,
+    batch: int | None = None,
+) -> dict[str, Worst]:
+    """The largest value of each quantity. `leads` are more points to start from."""
+    samples = box.samples()
+    sampled = box.measured(measure, samples, batch)
+    names = list(sampled)
+    points = np.array([samples[values.argmax()] for values in sampled.values()])
+    if names and box.dimensions:
+        spans = [(low, high - low or 1.0) for low, high in box.ranges.values()]
+        given = [
+            [(at[n] - low) / span for n, (low, span) in zip(box.ranges, spans, strict=True)]
+            for at in leads or []
+        ]
+        points = np.vstack([_scanned(box, measure, names, points, batch), *given]).clip(0, 1)
+        for name, values in box.measured(measure, points, batch).items():
+            starts = _distinct_best(points, values) if np.isfinite(values.max()) else []
+            trial = Trial(_Hill(box, measure, name), 0, 10**9)
+            points = np.vstack([points, *(polish(trial, start)[0] for start in starts)])
+    return {
+        name: Worst(
+            float(values.max()) if values.max() > -np.inf else np.nan,
+            box.deviations(points[values.argmax()]),
+        )
+        for name, values in (box.measured(measure, points, batch) if names else {}).items()
+    }
+
+
+def unstable_case(box: Box) -> Deviations | None:
+    """The most unstable of the corners and samples, if any is."""
+    if not box.circuit.controllers:
+        return None
+    samples = box.samples()
+    rates = np.broadcast_to(growth(box.circuits(samples)), len(samples))
+    return box.deviations(samples[rates.argmax()]) if rates.any() else None
