@@ -5,8 +5,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from harmsim.circuit.model import Circuit, Controller, Plant
-from harmsim.circuit.tree import capacitor, reactor, series
+from harmsim.circuit.model import Circuit, Plant
+from harmsim.spice.controller import add_controller
 from harmsim.spice.deck import GROUND, Deck, Probe, across, number, quoted
 
 RAMP_CYCLES = 3
@@ -72,37 +72,6 @@ def add_loads(deck: Deck, plant: Plant, prefix: str) -> None:
         deck.add("B", node, bus, GROUND, i=f"{meter.plus}*ramp(time)")
 
 
-def add_controller(
-    deck: Deck, controller: Controller, frequency_hz: float, node: str, meters: tuple[str, str]
-) -> None:
-    """Drive `node` from the source current. `meters` are the plant's ammeter and its twin's."""
-    gain = number(controller.gain_ohm)
-    if controller.notch_hz is None:
-        deck.comment("Its source: the gain times the source current less the twin's")
-        deck.add("H", node, node, f"{node}_mid", meters[0], gain)
-        deck.add("H", f"{node}_twin", GROUND, f"{node}_mid", meters[1], gain)
-        return
-    deck.comment("Its source: the gain times the source current, through a notch and the delay")
-    sensed, notched = f"{node}_sensed", f"{node}_notched"
-    henry = 1 / (2 * math.pi * controller.notch_hz)
-    farad = 1 / (henry * (2 * math.pi * frequency_hz) ** 2)
-    deck.add("H", sensed, sensed, GROUND, meters[0], gain)
-    deck.add("R", f"_{node}_notch", sensed, notched, 1)
-    trap = series(reactor("L", henry), capacitor("C", farad))
-    deck.network(trap, notched, GROUND, f"{node}_notch", f"{node}_notch")
-    output = notched
-    if controller.delay_us:
-        sent, output = f"{node}_sent", f"{node}_delayed"
-        deck.add("VCVS", sent, sent, GROUND, notched, GROUND, 1)
-        # rel and abs stop the line from adding time points of its own.
-        delay = f"{number(controller.delay_us * 1e-6)} rel=1e30 abs=1e30"
-        deck.add(
-            "TransmissionLine", node, sent, GROUND, output, GROUND, impedance=1, time_delay=delay
-        )
-        deck.add("R", output, output, GROUND, 1)
-    deck.add("VCVS", node, node, GROUND, output, GROUND, 1)
-
-
 def add_branches(deck: Deck, circuit: Circuit, prefix: str) -> None:
     """Each branch from the bus to neutral. A twin's branches are passive."""
     twin = prefix == _TWIN
@@ -113,7 +82,7 @@ def add_branches(deck: Deck, circuit: Circuit, prefix: str) -> None:
         deck.amps[label] = deck.network(branch.network, f"{prefix}bus", bottom, place, label)
         if branch.controller and not twin:
             meters = f"V{prefix}source", f"V{prefix}{_TWIN}source"
-            add_controller(deck, branch.controller, circuit.plant.frequency_hz, bottom, meters)
+            add_controller(deck, branch.controller, circuit.plant, bottom, meters)
             deck.volts[f"{label}.converter"] = across(bottom, GROUND)
 
 
@@ -166,18 +135,12 @@ def build_deck(
     return deck
 
 
-def least_steps_per_cycle(circuit: Circuit) -> int:
-    """A delay line needs steps shorter than its delay."""
-    delays_us = [c.delay_us for c in circuit.controllers.values() if c.delay_us]
-    return math.ceil(1.01e6 / (circuit.plant.frequency_hz * min(delays_us))) if delays_us else 1
-
-
 def standalone(circuit: Circuit, title: str, design: str) -> str:
     """A netlist for `ngspice -b` alone: one plain run, then Fourier tables of its last cycle."""
     plant = circuit.plant
     # Nothing extrapolates here, so the ramp is slow enough to leave a lossless filter still.
     ramp_cycles, cycles, period_s = 45, 50, 1 / plant.frequency_hz
-    steps = max(2048, 128 * plant.orders[-1], least_steps_per_cycle(circuit))
+    steps = max(2048, 128 * plant.orders[-1])
     step_s, start_s, stop_s = (number(x * period_s) for x in (1 / steps, cycles - 2, cycles))
     return build_deck(circuit, ramp_cycles, {"Study": title, "Design": design}).text(
         "* Fixed steps from rest. The tables are of the bus voltage, then the source current",

@@ -15,7 +15,6 @@ from harmsim.solution.solution import Solution
 from harmsim.spice import runner
 from harmsim.spice.bridge import GATE_ON, PHASE_PREFIXES, bridge_deck, solver_options, valve_names
 from harmsim.spice.deck import Deck, Probe, number
-from harmsim.spice.netlist import least_steps_per_cycle
 from harmsim.spice.rawfile import Plot
 
 HIGHEST_ORDER = 50
@@ -109,7 +108,7 @@ def _run(circuit: Circuit, bridge: Bridge, initial: dict[str, float] | None) -> 
     plant, ramp_cycles = circuit.plant, 0 if initial else _RAMP_CYCLES
     deck, cycles = bridge_deck(circuit, bridge, ramp_cycles, initial), ramp_cycles + _CYCLES
     period_s = 1 / plant.frequency_hz
-    steps = max(_STEPS, 16 * plant.orders[-1], least_steps_per_cycle(circuit))
+    steps = max(_STEPS, 16 * plant.orders[-1])
     step_s = number(period_s / steps)
     other_phases = PHASE_PREFIXES[1:]
     probes = [

@@ -15,7 +15,6 @@ from harmsim.spice.netlist import (
     FIXED_STEP_OPTIONS,
     RAMP_CYCLES,
     build_deck,
-    least_steps_per_cycle,
 )
 from harmsim.spice.rawfile import Plot
 
@@ -46,7 +45,7 @@ class _Level:
 
 def _step_counts(circuit: Circuit) -> Iterator[int]:
     """Steps a cycle, in ratios of 3/2 and 4/3. All are even: see `_smoothed`."""
-    least = max(160, 8 * circuit.plant.orders[-1], least_steps_per_cycle(circuit))
+    least = max(160, 8 * circuit.plant.orders[-1])
     steps = 4 * -(-least // 4)
     while True:
         yield from (steps, steps * 3 // 2)

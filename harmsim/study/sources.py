@@ -46,6 +46,11 @@ def read_sources(study: StudyFile, file: str) -> Sources:
                 raise InputError(f"{file}: load.source[{n}].spectrum: {error}") from None
         spectrum = spectra[key]
         found.notes += [f"load.source[{n}]: {' '.join(spectrum.notes)}"]
+        if spectrum.rms_unit == "V":
+            found.notes.append(
+                f"load.source[{n}]: its spectrum is in volts. Check that it stands for a "
+                "current, as from a clamp."
+            )
         found.files += spectrum.files
         shift_deg = source.angle_deg - spectrum.harmonics[0].angle_deg
         for harmonic in spectrum.harmonics:

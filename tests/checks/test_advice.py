@@ -1,0 +1,53 @@
+import pytest
+from helpers import FIFTH, solved, study
+
+import harmsim
+from harmsim.report.verdict import verdict
+
+CALM = FIFTH | {"rated_kv": 5}
+
+
+@pytest.mark.parametrize(
+    ("branch", "tables", "words"),
+    [
+        ({"kind": "capacitor", "xc_ohm": 4.7, "rated_kv": 9}, {}, "near the 5th harmonic"),
+        (CALM | {"xc_ohm": 2.5}, {}, "leading"),
+        (CALM, {"load": {"harmonics": [{"order": 9, "rms_a": 9}]}}, "Triplen orders (9)"),
+        (CALM | {"rated_kv": 4.1}, {}, "contingency margin"),
+    ],
+)
+def test_each_warning_comes_alone_with_its_cause(branch, tables, words):
+    (warning,) = solved(branch, **tables)["warnings"]
+    assert words in warning
+
+
+def test_a_sound_design_has_no_warning():
+    assert solved(CALM)["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("branch", "tables", "remedy"),
+    [
+        ({"kind": "capacitor", "xc_ohm": 4.7, "rated_kv": 9}, {}, "Move the parallel resonance"),
+        (
+            CALM,
+            {"supply": {"harmonics": [{"order": 5, "percent": 7}]}},
+            "sinks the supply's own 5th",
+        ),
+        (
+            CALM,
+            {"load": {"harmonics": [{"order": 11, "rms_a": 200}]}},
+            "Absorb more of the load's 11th",
+        ),
+    ],
+)
+def test_the_remedy_follows_the_cause(branch, tables, remedy):
+    said = verdict(harmsim.solve(study(branch, **tables)).designs[0])
+    assert said.headline == "Fails IEEE 519"
+    assert remedy in said.remedies[0]
+
+
+def test_the_rating_that_the_verdict_names_passes():
+    said = verdict(harmsim.solve(study(FIFTH | {"rated_kv": 3})).designs[0])
+    rated_kv = float(said.remedies[0].split(" at ")[1].split()[0])
+    assert solved(FIFTH | {"rated_kv": rated_kv})["compliant"]

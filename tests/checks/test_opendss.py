@@ -1,0 +1,66 @@
+import csv
+import re
+
+import pytest
+from helpers import FIFTH, STUDIES, json_lines, run, study
+
+import harmsim
+from harmsim.checks import opendss
+from harmsim.opendss.solve import engine
+from harmsim.suite.published import recorded_violations
+from harmsim.suite.random_studies import random_study
+
+PASSIVE = sorted(
+    {STUDIES / f"{stem}.toml" for stem, _ in recorded_violations(STUDIES) if "hybrid" not in stem}
+)
+
+
+def test_every_passive_published_design_agrees():
+    records = json_lines(run("opendss", *PASSIVE, "--json"))
+    results = [
+        result for record in records for result in (record["unfiltered"], *record["designs"])
+    ]
+    assert len(results) == 9 + 23
+    assert max(result["opendss"]["worst_error"] for result in results) <= 1e-6
+
+
+def test_random_passive_studies_agree():
+    documents = [d for d in map(random_study, range(120)) if "hybrid" not in str(d)]
+    assert len(documents) > 60
+    for document in documents:
+        assert harmsim.compare_opendss(document).exit_status in (0, 1), document["title"]
+
+
+def test_a_bent_capacitor_in_the_script_is_caught(monkeypatch):
+    real = opendss.build_script
+
+    def bent(circuit):
+        script = real(circuit)
+        script.model = [
+            re.sub(r"cuf=(\S+)", lambda m: f"cuf={1.0001 * float(m[1])}", line)
+            for line in script.model
+        ]
+        return script
+
+    monkeypatch.setattr(opendss, "build_script", bent)
+    assert harmsim.compare_opendss(study(FIFTH)).exit_status == 3
+
+
+def test_the_kept_script_runs_alone_and_exports_every_order(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    document = study(FIFTH) | {"title": "two\nlines"}
+    (tmp_path / "kept.dss").write_text(harmsim.opendss_script(document))
+    engine().Text.Command(f'Compile "{tmp_path / "kept.dss"}"')
+    (exported,) = tmp_path.glob("*.csv")
+    volts = [float(row[2]) for row in list(csv.reader(exported.read_text().splitlines()))[1:]]
+    expected = harmsim.solve(document).designs[0].figures["harmonics"]
+    assert volts == pytest.approx([row["bus_v"] for row in expected], rel=1e-5)
+
+
+@pytest.mark.parametrize("flags", [[], ["--script"]])
+def test_a_hybrid_is_not_supported_there(flags):
+    done = run("opendss", STUDIES / "hybrid-1.toml", *flags)
+    assert (
+        done.returncode,
+        "hybrid-1.toml: design 'optimum': a hybrid is not supported there" in done.stderr,
+    ) == (2, True)
