@@ -1,18 +1,26 @@
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: validate test lint generated ngspice clean
+.PHONY: validate test lint soak experiments margins bench generated ngspice clean
 
 validate: .venv/.run ngspice
 	$(BIN)/harmsim suite validation --out validation/out
 
 test: .venv/.test ngspice
+	@sh .ci/need-chromium
 	$(BIN)/python -m pytest -q -n auto
 
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+soak experiments margins: .venv/.run ngspice
+	$(BIN)/python validation/$@.py
+
+bench: .venv/.test .venv-peers/.ready ngspice
+	@$(BIN)/python -m compileall -q harmsim
+	$(BIN)/python validation/benchmarks/bench.py
 
 generated: .venv/.run
 	$(BIN)/python validation/write_generated.py
@@ -23,10 +31,17 @@ ngspice:
 .venv/.run: pyproject.toml
 	@sh .ci/need-venv
 	$(PIP) -e .
+	@$(BIN)/python -m compileall -q harmsim
 	@touch $@
 
 .venv/.test: .venv/.run
 	$(PIP) -e '.[test]'
+	@touch $@
+
+# mealpy pins an old numpy, so the peers live apart.
+.venv-peers/.ready: .venv/.run
+	$(BIN)/python -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet mealpy opendssdirect.py pydantic
 	@touch $@
 
 clean:

@@ -1,6 +1,7 @@
 """The `harmsim` command. Each subcommand's module has `add_arguments` and `run`."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -53,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, and BLAS's own threads would only fight ngspice for the cores.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them slows the start
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     # Being told to stop cleans up as Ctrl-C does.
@@ -63,7 +65,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if signal.getsignal(n) == signal.SIG_DFL
     }
     try:
+        gc.disable()  # imports make many objects and no garbage
         options = _parse(sys.argv[1:] if arguments is None else arguments)
+        gc.freeze()
+        gc.enable()
         status: int = options.run(options)
         sys.stdout.flush()
         return status
@@ -77,5 +82,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
+        gc.enable()
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -46,7 +46,7 @@ def allowance(plant: Plant) -> Allowance:
 
 def voltages_pct(solution: Solution) -> np.ndarray:
     """Each order of the bus voltage, in percent of its fundamental."""
-    fundamental_v = np.abs(solution.bus.fundamental)[..., None]
+    fundamental_v = np.asarray(solution.bus.fundamental_rms)[..., None]
     return percent(solution.bus.magnitudes, fundamental_v, NEGLIGIBLE * solution.plant.nominal_v)
 
 

@@ -32,7 +32,8 @@ class _Local:
             points = np.tile(self.start, (len(unit) + 1, 1))
             points[:, self.moving] = self.low + self.span * np.vstack([unit, unit + np.diag(steps)])
             points = points.clip(self.trial.low, self.trial.high)
-            scores = self.trial.score(points)
+            scores = self.trial.score(points, detailed=True)
+            assert scores.overshoots is not None
             if scores.merit[0] < self.best[1]:
                 self.best = points[0], scores.merit[0]
             if not scores.has_circuit.all():

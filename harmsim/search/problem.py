@@ -25,7 +25,7 @@ MARGIN = 2e-6
 # Any feasible merit is below any infeasible one, and that below any candidate with no circuit.
 _INFEASIBLE, _NO_CIRCUIT = 1e100, 1e200
 _NEGLIGIBLE_VALUE = 1e-12
-_NUMBERS_AT_ONCE = 20_000  # candidates times orders: more would fall out of the cache
+_NUMBERS_AT_ONCE = 60_000  # candidates times orders: measured to be about the quickest
 
 
 def objective_value(goal: Goal, solution: Solution) -> Value:
@@ -54,9 +54,9 @@ class Scores:
     """One row for each point."""
 
     objective: np.ndarray  # to minimize: a maximized one is negated
-    overshoots: np.ndarray  # one column for each constraint
     violation: np.ndarray
     merit: np.ndarray  # lower is better, by Deb's rules; never NaN
+    overshoots: np.ndarray | None = None  # where asked for: one column for each constraint
 
     @property
     def has_circuit(self) -> np.ndarray:
@@ -113,16 +113,18 @@ class Problem:
             for (name, free), x in zip(self.free.items(), columns, strict=True)
         }
 
-    def score(self, points: np.ndarray, margin_share: float = 1.0) -> Scores:
-        margin = margin_share * self.margin
+    def score(
+        self, points: np.ndarray, detailed: bool = False, margin_share: float = 1.0
+    ) -> Scores:
         size = max(1, _NUMBERS_AT_ONCE // (len(self.design.plant.orders) * self.case_count))
         with np.errstate(all="ignore"):  # singular candidates are sorted out, not warned of
-            parts = [self._score(points[k : k + size], margin) for k in range(0, len(points), size)]
-        if len(parts) == 1:
-            return Scores(*parts[0])
+            parts = [
+                self._score(points[k : k + size], detailed, margin_share * self.margin)
+                for k in range(0, len(points), size)
+            ]
         return Scores(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
-    def _score(self, points: np.ndarray, margin: float) -> tuple[np.ndarray, ...]:
+    def _score(self, points: np.ndarray, detailed: bool, margin: float) -> list[np.ndarray]:
         values, shape = self.values(points), (self.case_count, len(points))
         candidates = self.design.with_values(values)
         circuit = candidates.circuit()
@@ -131,24 +133,27 @@ class Problem:
         objective = np.broadcast_to(objective_value(self.goal, solution), shape)[0]
         objective = -objective if self.goal.maximize else objective
 
-        misses = [overshoot(x, circuit.plant, margin) for x in goal_limits(self.goal, solution)]
+        limits = goal_limits(self.goal, solution)
+        overshoots = np.empty((len(limits) + bool(circuit.controllers), *shape))
+        for row, limit in enumerate(limits):
+            overshoots[row] = overshoot(limit, circuit.plant, margin)
         if circuit.controllers:
             rate = growth(circuit)
-            misses.append(np.where(rate > 0, 1 + rate, -1.0))
-        overshoots = np.empty((len(misses), *shape))
-        for row, miss in zip(overshoots, misses, strict=True):
-            row[...] = miss
-        violation = np.maximum(overshoots, 0).max(axis=1).sum(axis=0)
+            overshoots[-1] = np.where(rate > 0, 1 + rate, -1.0)
+        worst = overshoots.max(axis=1) if self.case_count > 1 else overshoots[:, 0]
+        violation = np.maximum(worst, 0).sum(axis=0)
 
-        broken = np.broadcast_to(unbounded(solution).any(axis=-1), shape).any(axis=0)
-        broken = broken | ~np.isfinite(objective + violation)
+        broken = ~np.isfinite(objective + violation)
+        if (runaway := unbounded(solution)).any():
+            broken |= np.broadcast_to(runaway.any(axis=-1), shape).any(axis=0)
         for name, free in self.free.items():
             for end in free.singular:
                 broken |= values[name] == end
         merit = np.where(violation > 0, _INFEASIBLE * (1 + violation), objective)
         if broken.any():
             merit = np.where(broken, _NO_CIRCUIT * (1 + _disorder(candidates)), merit)
-        return objective, overshoots.reshape(-1, len(points)).T, violation, merit
+        details = [overshoots.reshape(-1, len(points)).T] if detailed else []
+        return [objective, violation, merit, *details]
 
 
 def _disorder(candidates: Design) -> Value:

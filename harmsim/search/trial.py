@@ -20,7 +20,7 @@ class Landscape(Protocol):
     high: np.ndarray
     discrete: np.ndarray
 
-    def score(self, points: np.ndarray) -> Scores: ...
+    def score(self, points: np.ndarray, detailed: bool = False) -> Scores: ...
 
 
 P = TypeVar("P", bound=Landscape)
@@ -49,10 +49,10 @@ class Trial(Generic[P]):
         """How many more times the budget pays for a whole population, the last perhaps in part."""
         return -(-self.remaining // population)
 
-    def score(self, points: np.ndarray) -> Scores:
+    def score(self, points: np.ndarray, detailed: bool = False) -> Scores:
         affordable = points[: self.remaining]
         if len(affordable):
-            scores = self.problem.score(affordable)
+            scores = self.problem.score(affordable, detailed)
             self.evaluations += len(affordable)
             best = np.argmin(scores.merit)
             if scores.merit[best] < self.best_merit:

@@ -100,9 +100,9 @@ class _Hill:
         self.low, self.high = np.zeros(box.dimensions), np.ones(box.dimensions)
         self.discrete = np.zeros(box.dimensions, dtype=bool)
 
-    def score(self, points: np.ndarray) -> Scores:
+    def score(self, points: np.ndarray, detailed: bool = False) -> Scores:
         depth = -self.box.measured(self.measure, points)[self.name]
-        return Scores(depth, np.empty((len(points), 0)), np.zeros(len(points)), depth)
+        return Scores(depth, np.zeros(len(points)), depth, np.empty((len(points), 0)))
 
 
 def _scanned(

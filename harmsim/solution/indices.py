@@ -14,7 +14,8 @@ _NEGLIGIBLE_POWER = 1e-7  # of the apparent power: the simulation resolves no le
 
 
 def percent(part: Value, whole: Value, zero_below: Value) -> Value:
-    return 100 * part / np.where(np.abs(whole) > zero_below, whole, np.nan)
+    is_zero = np.abs(whole) <= zero_below
+    return part * (100 / (np.where(is_zero, np.nan, whole) if is_zero.any() else whole))
 
 
 def _least_v(s: Solution) -> Value:
@@ -25,37 +26,21 @@ def _least_a(s: Solution) -> Value:
     return NEGLIGIBLE * s.plant.demand_a
 
 
-def _bus_w(s: Solution) -> Value:
-    return s.bus.power_w(s.source)
-
-
-def _linear_load_w(s: Solution) -> Value:
-    return s.bus.power_w(s.amps["load"])
-
-
-def _line_loss_w(s: Solution) -> Value:
-    return s.plant.supply_r_ohm * s.source.rms**2
-
-
-def _fundamental_va(s: Solution) -> Value:
-    return s.bus.fundamental * np.conj(s.source.fundamental)
-
-
 def _power_factor_pct(s: Solution, power_w: Value, apparent_va: Value) -> Value:
     return percent(power_w, apparent_va, s.plant.nominal_v * _least_a(s))
 
 
 def _efficiency_pct(s: Solution, power_w: Value) -> Value:
     least_w = _NEGLIGIBLE_POWER * s.plant.nominal_v * (s.source.rms + _least_a(s))
-    return percent(power_w, power_w + _line_loss_w(s), least_w)
+    return percent(power_w, power_w + s.line_loss_w, least_w)
 
 
 def thd_v_pct(s: Solution) -> Value:
-    return percent(s.bus.harmonic_rms, np.abs(s.bus.fundamental), _least_v(s))
+    return percent(s.bus.harmonic_rms, s.bus.fundamental_rms, _least_v(s))
 
 
 def thd_i_pct(s: Solution) -> Value:
-    return percent(s.source.harmonic_rms, np.abs(s.source.fundamental), _least_a(s))
+    return percent(s.source.harmonic_rms, s.source.fundamental_rms, _least_a(s))
 
 
 def tdd_pct(s: Solution) -> Value:
@@ -63,7 +48,7 @@ def tdd_pct(s: Solution) -> Value:
 
 
 def displacement_pf_pct(s: Solution) -> Value:
-    power_va = _fundamental_va(s)
+    power_va = s.fundamental_va
     return _power_factor_pct(s, power_va.real, np.abs(power_va))
 
 
@@ -99,17 +84,15 @@ INDICES: dict[str, Callable[[Solution], Value]] = {
     "thd_v_pct": thd_v_pct,
     "thd_i_pct": thd_i_pct,
     "tdd_pct": tdd_pct,
-    "pf_pct": lambda s: _power_factor_pct(s, _bus_w(s), s.bus.rms * s.source.rms),
-    "linear_load_pf_pct": lambda s: _power_factor_pct(
-        s, _linear_load_w(s), s.bus.rms * s.source.rms
-    ),
+    "pf_pct": lambda s: _power_factor_pct(s, s.bus_w, s.bus.rms * s.source.rms),
+    "linear_load_pf_pct": lambda s: _power_factor_pct(s, s.linear_load_w, s.bus.rms * s.source.rms),
     "displacement_pf_pct": displacement_pf_pct,
-    "source_kvar": lambda s: _KILO_ALL_PHASES * _fundamental_va(s).imag,
-    "line_loss_kw": lambda s: _KILO_ALL_PHASES * _line_loss_w(s),
+    "source_kvar": lambda s: _KILO_ALL_PHASES * s.fundamental_va.imag,
+    "line_loss_kw": lambda s: _KILO_ALL_PHASES * s.line_loss_w,
     "filter_loss_kw": filter_loss_kw,
-    "efficiency_pct": lambda s: _efficiency_pct(s, _bus_w(s)),
-    "linear_load_efficiency_pct": lambda s: _efficiency_pct(s, _linear_load_w(s)),
-    "pollution_pct": lambda s: np.hypot(thd_v_pct(s), thd_i_pct(s)),
+    "efficiency_pct": lambda s: _efficiency_pct(s, s.bus_w),
+    "linear_load_efficiency_pct": lambda s: _efficiency_pct(s, s.linear_load_w),
+    "pollution_pct": lambda s: np.sqrt(thd_v_pct(s) ** 2 + thd_i_pct(s) ** 2),
     "cost": lambda s: sum(costs(s).values()),
 }
 

@@ -10,6 +10,10 @@ from harmsim.circuit.tree import Value
 _CREST_SAMPLES_PER_WAVE = 64  # with a parabola through the top three, good to 3e-6
 
 
+def _dot(a: np.ndarray, b: np.ndarray) -> Value:
+    return np.einsum("...h,...h->...", a, b)
+
+
 class Signal(ABC):
     """`phasors` are rms with a sine reference, one for each of `orders`; order 0 is the mean."""
 
@@ -34,12 +38,21 @@ class Signal(ABC):
 
     @property
     def fundamental(self) -> Value:
-        return self.phasors[..., np.searchsorted(self.orders, 1)]
+        return self.phasors[..., self._first]
+
+    @property
+    def fundamental_rms(self) -> Value:
+        return self.magnitudes[..., self._first]
+
+    @property
+    def _first(self) -> int:
+        """The fundamental's place: after the mean, where there is one."""
+        return int(self.orders[0] == 0)
 
     @cached_property
     def harmonic_rms(self) -> Value:
-        harmonics = self.magnitudes[..., np.searchsorted(self.orders, 2) :]
-        return np.sqrt((harmonics * harmonics).sum(axis=-1))
+        harmonics = self.magnitudes[..., self._first + 1 :]
+        return np.sqrt(_dot(harmonics, harmonics))
 
     @property
     def crest_bound(self) -> Value:
@@ -85,10 +98,11 @@ class PhasorSignal(Signal):
 
     @cached_property
     def rms(self) -> Value:
-        return np.sqrt((self.magnitudes * self.magnitudes).sum(axis=-1))
+        return np.sqrt(_dot(self.magnitudes, self.magnitudes))
 
     def power_w(self, current: Signal) -> Value:
-        return (self.phasors * current.phasors.conj()).real.sum(axis=-1)
+        volts, amps = self.phasors, current.phasors
+        return _dot(volts.real, amps.real) + _dot(volts.imag, amps.imag)
 
     def waveform(self, count: int) -> np.ndarray:
         return synthesize(self.orders, self.phasors, count)

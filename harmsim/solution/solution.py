@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from harmsim.circuit.model import Circuit, Plant
+from harmsim.circuit.tree import Value
 from harmsim.solution.signals import Signal
 
 # Below this share of its nominal value, a signal is rounding noise.
@@ -33,3 +35,20 @@ class Solution:
     @property
     def source(self) -> Signal:
         return self.amps["source"]
+
+    # Several indices share each of these powers, which are per phase.
+    @cached_property
+    def bus_w(self) -> Value:
+        return self.bus.power_w(self.source)
+
+    @cached_property
+    def linear_load_w(self) -> Value:
+        return self.bus.power_w(self.amps["load"])
+
+    @cached_property
+    def line_loss_w(self) -> Value:
+        return self.plant.supply_r_ohm * self.source.rms**2
+
+    @cached_property
+    def fundamental_va(self) -> Value:
+        return self.bus.fundamental * self.source.fundamental.conjugate()

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+# Not a late import: a second thread would get the class before PySpice has given it its elements.
+from PySpice.Spice.Netlist import Circuit
+
 from harmsim.circuit.tree import Network, Part, Series, is_wire, parts_of
 from harmsim.errors import SimulationError
 from harmsim.spice.rawfile import Plot
@@ -58,8 +61,6 @@ class Deck:
     initial: Mapping[str, float] = field(default_factory=dict)  # of those; the rest start at 0
 
     def __post_init__(self) -> None:
-        from PySpice.Spice.Netlist import Circuit  # late: `solve` never needs it
-
         self._spice = Circuit(self.title)
         self._lines: list[Any] = []
 

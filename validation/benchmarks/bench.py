@@ -1,0 +1,37 @@
+"""Measures harmsim beside its peers, and prints the table of docs/performance.md.
+
+python validation/benchmarks/bench.py [NAME...]
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for every side alike
+
+import searching
+import simulation
+from timing import HEADER
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        simulation.published,
+        searching.evaluation,
+        searching.methods,
+        searching.auto,
+        simulation.start_up,
+        simulation.scaling,
+        simulation.field_checks,
+        simulation.recordings,
+    )
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    raise SystemExit(f"No benchmark is named {min(unknown)}. Use: {', '.join(BENCHMARKS)}")
+print(HEADER)
+with tempfile.TemporaryDirectory() as scratch:
+    for name in sys.argv[1:] or BENCHMARKS:
+        for row in BENCHMARKS[name](Path(scratch)):
+            print(row.markdown(), flush=True)
