@@ -26,7 +26,7 @@ def grows_in_ngspice(circuit: Circuit) -> bool:
     """Whether a plain run from a hard start swells, however slowly, or overflows."""
     deck, period_s = build_deck(circuit, 0), 1 / circuit.plant.frequency_hz
     probes = [deck.volts["bus"], deck.amps["source"]]
-    for cycles, steps in ((10, 8192), (400, 2048)):
+    for cycles, steps in ((0.25, 32768), (10, 8192), (400, 2048), (3000, 512)):
         step_s = period_s / steps
         cards = (
             f"{FIXED_STEP_OPTIONS} filetype=binary",
@@ -34,10 +34,12 @@ def grows_in_ngspice(circuit: Circuit) -> bool:
             f".tran {step_s} {cycles * period_s} 0 {step_s} uic",
         )
         try:
-            (plot,) = runner.run(deck.text(*cards), cycles * steps)
+            (plot,) = runner.run(deck.text(*cards), round(cycles * steps))
         except harmsim.SimulationError as error:
             return "diverged" in str(error) or "Timestep too small" in str(error)
-        for probe in probes:
+        if np.abs(probes[0].read(plot)[100:]).max() > 1e4 * circuit.plant.nominal_v:
+            return True
+        for probe in probes if cycles > 1 else ():
             wave = probe.read(plot)[steps:-10]
             change = np.abs(wave[steps:] - wave[:-steps])
             early, late = np.array_split(change, 4)[1::2]

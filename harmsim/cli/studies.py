@@ -10,6 +10,7 @@ from pathlib import Path
 
 from harmsim.checks.batch import Outcome, Plan, run_studies
 from harmsim.checks.result import Failure, StudyResult
+from harmsim.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +55,12 @@ def checked(
             from harmsim.report.folder import check_out
             from harmsim.report.workers import written
 
-            check_out(out, paths)
+            try:
+                check_out(out, paths)
+            except InputError as error:
+                complain(str(error))
+                yield from (Failure(path, str(error), error.exit_status) for path in paths)
+                return
         advance = stack.enter_context(progress_bar(len(paths) * (2 if out else 1), "Checking"))
         outcomes = stack.enter_context(
             contextlib.closing(run_studies(paths, plan, executor, on_circuit=advance))

@@ -1,11 +1,13 @@
 import tomllib
 
 import numpy as np
-from helpers import NO_LINEAR_LOAD, STUDIES, solved
+import pytest
+from helpers import NO_LINEAR_LOAD, STUDIES, circuit, solved
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import harmsim
+from harmsim.phasor.stability import growth
 
 HYBRID = {"kind": "hybrid", "xc_ohm": 3, "xl_ohm": 0.12, "gain_ohm": 5}
 
@@ -45,3 +47,29 @@ def test_lossless_modes_that_the_loop_cannot_reach_are_not_unstable():
 
 def test_a_passive_design_has_no_stability_to_report():
     assert "stable" not in solved({"kind": "capacitor", "q_kvar": 500})
+
+
+@pytest.mark.parametrize("count", [8, 25, 49])
+@pytest.mark.parametrize("gain", [0.01, 0.3])
+def test_many_branches_match_their_state_equations(count, gain):
+    xc = np.append(3, np.linspace(50, 200, count))
+    xl = xc / np.append(5, np.linspace(3.1, 40, count)) ** 2
+    r = np.sqrt(xc * xl) / 50
+    # One mesh for each branch, through the supply; the first also holds the converter.
+    ones = np.ones((count + 1, count + 1))
+    ohm, inverse = 0.02 * ones + np.diag(r), np.linalg.inv(0.2 * ones + np.diag(xl))
+    ohm[0] += gain
+    poles = np.linalg.eigvals(np.block([[-inverse @ ohm, -inverse], [np.diag(xc), 0 * ones]]))
+    arms = [
+        {"kind": "single-tuned", "xc_ohm": c, "xl_ohm": x, "r_ohm": d}
+        for c, x, d in zip(xc, xl, r, strict=True)
+    ]
+    arms[0] |= {"kind": "hybrid", "gain_ohm": gain}
+    expected = max(0, (poles.real / np.abs(poles)).max())
+    assert growth(circuit(*arms, load=NO_LINEAR_LOAD)) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_loop_without_gain_bears_any_delay_among_many_lossless_arms():
+    arms = [{"kind": "single-tuned", "xc_ohm": 90, "tuning": t} for t in np.linspace(3.1, 40, 25)]
+    found = solved(HYBRID | {"gain_ohm": 0, "notch_hz": 10}, *arms)
+    assert (found["stable"], found["max_delay_us"]) == (True, None)
