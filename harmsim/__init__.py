@@ -11,7 +11,8 @@ from harmsim.version import __version__
 
 if TYPE_CHECKING:
     from harmsim.api import *  # noqa: F403
-    from harmsim.checks.result import Failure, Result, StudyResult
+    from harmsim.checks.outcome import Failure, StudyResult
+    from harmsim.checks.result import Result
     from harmsim.study.model import Study
     from harmsim.study.read import load_study
 

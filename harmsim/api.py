@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harmsim.checks import plans, tradeoffs
 from harmsim.checks.batch import InThisThread, Plan, run_studies
-from harmsim.checks.result import Failure, StudyResult
+from harmsim.checks.outcome import Failure, StudyResult
 from harmsim.checks.tolerance import SAMPLES, check_sampling
 from harmsim.checks.tradeoffs import Tradeoff
 from harmsim.circuit import foster

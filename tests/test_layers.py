@@ -21,7 +21,7 @@ MAY_IMPORT = {
 MAY_IMPORT["checks"] = set(MAY_IMPORT)
 MAY_IMPORT["report"] = set(MAY_IMPORT)
 MAY_IMPORT["suite"] = set(MAY_IMPORT)
-EVERYWHERE = {"errors", "text", "textfile", "version"}
+EVERYWHERE = {"crew", "errors", "text", "textfile", "version"}
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from harmsim.checks.result import Failure, Result, StudyResult
+from harmsim.checks.outcome import Failure, Outcome, StudyResult
+from harmsim.checks.result import Result
+from harmsim.crew import Crew
 from harmsim.errors import HarmsimError
 from harmsim.study.model import Study
 from harmsim.study.read import StudySource, load_study, source_name
@@ -19,7 +21,6 @@ from harmsim.version import __version__
 
 Task = Callable[[], Result]
 Plan = Callable[[Study], list[Task]]  # the unfiltered plant's task first, then each design's
-Outcome = StudyResult | Failure
 
 _TASKS_AHEAD_ELSEWHERE = 512  # a user's cluster may be large; more would only hold memory
 
@@ -42,17 +43,15 @@ class InThisThread(Executor):
 
 @contextlib.contextmanager
 def all_cores() -> Iterator[Executor]:
-    """Threads suffice, since ngspice does the work. On leaving, their processes are killed."""
-    from harmsim.spice import runner
-
-    owner = object()
+    """Threads suffice, since ngspice does the work. On leaving, whatever they run is stopped."""
+    crew = Crew()
     # One spare thread keeps the cores busy while another reads results.
-    pool = ThreadPoolExecutor(core_count() + 1, initializer=runner.adopt_thread, initargs=(owner,))
+    pool = ThreadPoolExecutor(core_count() + 1, initializer=crew.enlist_this_thread)
     try:
         yield pool
     finally:
-        with runner.halting(owner):
-            pool.shutdown(cancel_futures=True)
+        crew.halt()
+        pool.shutdown(cancel_futures=True)
 
 
 def _run_task(task: Task) -> tuple[Result, dict[str, str]]:

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from harmsim.checks.crosscheck import simulate_result, solve_design
-from harmsim.checks.result import Result, limit_record
+from harmsim.checks.records import limit_record
+from harmsim.checks.result import Result
 from harmsim.checks.tolerance import over_tolerances
 from harmsim.circuit.tree import Value
 from harmsim.circuit.variation import varied

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from harmsim.checks.crosscheck import solve_circuit
-from harmsim.checks.result import Result, limit_record
+from harmsim.checks.records import limit_record
+from harmsim.checks.result import Result
 from harmsim.circuit.model import Bridge, Circuit, Plant
 from harmsim.limits.limit import Limit
 from harmsim.limits.standards import all_limits

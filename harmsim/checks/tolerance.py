@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from harmsim.checks.crosscheck import simulate_result, solve_circuit
-from harmsim.checks.result import Result, limit_record
+from harmsim.checks.records import limit_record
+from harmsim.checks.result import Result
 from harmsim.circuit.model import Circuit
 from harmsim.circuit.tree import Value
 from harmsim.circuit.variation import varied

@@ -9,7 +9,7 @@ import numpy as np
 
 from harmsim.checks.crosscheck import solve_design
 from harmsim.checks.design import missed_limits
-from harmsim.checks.result import frame, plain
+from harmsim.checks.records import frame, plain
 from harmsim.errors import InputError, NoDesignError, suggest
 from harmsim.search.run import Settings, search
 from harmsim.solution.indices import INDICES, is_maximized

@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
-from harmsim.checks.batch import Outcome, Plan, run_studies
-from harmsim.checks.result import Failure, StudyResult
+from harmsim.checks.batch import Plan, run_studies
+from harmsim.checks.outcome import Failure, Outcome, StudyResult
 from harmsim.errors import InputError
 
 

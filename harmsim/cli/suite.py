@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from harmsim.checks import plans
-from harmsim.checks.result import StudyResult
+from harmsim.checks.outcome import StudyResult
 from harmsim.cli import studies
 from harmsim.errors import InputError
 from harmsim.report import page

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from harmsim.checks.result import Failure
+from harmsim.checks.outcome import Failure
 from harmsim.checks.tradeoffs import Tradeoff
 from harmsim.cli import searching, studies
 from harmsim.errors import HarmsimError

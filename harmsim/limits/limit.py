@@ -8,7 +8,7 @@ from harmsim.circuit.tree import Value
 ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Limit:
     """`value` may not exceed `limit`, or with `at_least` fall below it. It may be a batch."""
 

@@ -29,6 +29,13 @@ def bus_impedance_ohm(circuit: Circuit, orders: np.ndarray) -> np.ndarray:
         return -Bus(circuit, orders).bus_v(0.0, 1.0)
 
 
+def loop_gain(circuit: Circuit, orders: np.ndarray) -> np.ndarray:
+    """The gain around the hybrids' loop, opened at the source current's sensor."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        bus = Bus(circuit, orders)
+        return (bus.feedback - 1) / (1 + bus.supply_ohm * bus.shunt_siemens)
+
+
 def scan_orders(circuit: Circuit) -> np.ndarray:
     return np.geomspace(_LOWEST_ORDER, 1.02 * max(50, circuit.plant.orders[-1]), _POINTS)
 

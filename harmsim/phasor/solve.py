@@ -7,6 +7,7 @@ import numpy as np
 
 from harmsim.circuit.model import Circuit, Controller
 from harmsim.circuit.tree import Value
+from harmsim.crew import checkpoint
 from harmsim.phasor.impedance import Impedance, by_order
 from harmsim.solution.signals import PhasorSignal, Signal
 from harmsim.solution.solution import Solution
@@ -112,6 +113,7 @@ class _Signals(Mapping[str, Signal]):
 
 def solve(circuit: Circuit) -> Solution:
     """Every voltage and current, at every driven order. See `unbounded` before trusting them."""
+    checkpoint()  # every long search passes through here
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         flows = _Flows(circuit)
         amps = {"source": flows.source_a, "load": flows.bus_v * flows.bus.load_siemens}

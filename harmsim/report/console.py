@@ -5,7 +5,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from harmsim.checks.result import Result, StudyResult
+from harmsim.checks.outcome import StudyResult
+from harmsim.checks.result import Result
 from harmsim.report import sections, tables
 from harmsim.report.table import PASS, Table, is_alarm
 from harmsim.report.verdict import verdict

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from harmsim.checks.result import Result, StudyResult
+from harmsim.checks.outcome import StudyResult
+from harmsim.checks.result import Result
 from harmsim.circuit.tree import Parallel
 from harmsim.report import tables
 from harmsim.report.section import Section

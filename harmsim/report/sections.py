@@ -1,23 +1,38 @@
 """What there is to show of one result, in reading order. Every medium shows these sections."""
 
-from harmsim.checks.result import Result, StudyResult
+import math
+
+from harmsim.checks.outcome import StudyResult
+from harmsim.checks.result import Result
+from harmsim.circuit.model import LONGEST_DELAY_US
 from harmsim.report import tables
 from harmsim.report.parts import parts_list
 from harmsim.report.section import Section, drawing
+from harmsim.report.table import Table
 from harmsim.text import figure
 
 _CAPACITORS_A_PICTURE = 4
 
 
-def _controller_summary(result: Result) -> tuple[str, ...]:
-    if result.max_delay_us is None or not result.stable:
-        return ()
-    bears = (
-        "any delay up to the 2,000 µs searched"
-        if result.max_delay_us == float("inf")
-        else f"a delay of up to {figure(result.max_delay_us, 4)} µs"
+def _controller(result: Result) -> Section:
+    delay_us = result.max_delay_us
+    said = [f"The hybrid's loop is {'stable' if result.stable else 'unstable'}."]
+    if delay_us is None:
+        said.append("Its controller is ideal. Give notch_hz to find the delay that it bears.")
+    elif math.isinf(delay_us):
+        said.append(f"It bears any delay up to the {LONGEST_DELAY_US:,.0f} µs searched.")
+    elif delay_us:
+        said.append(f"At nominal values it bears a delay of up to {figure(delay_us, 4)} µs.")
+    rows = [
+        [f"{n}", controller.gain_ohm, controller.notch_hz, controller.delay_us]
+        for n, controller in result.circuit.controllers.items()
+    ]
+    table = Table(
+        "controllers", "Controllers", ["Branch", "Gain, Ω", "Notch, Hz", "Delay, µs"], rows
     )
-    return (f"The hybrid's loop is stable, and bears {bears}.",)
+    return Section(
+        "Hybrid controller", (table,), {"loop": drawing("loop", "bode", result)}, tuple(said)
+    )
 
 
 def _steady(result: Result, unfiltered: Result) -> list[Section]:
@@ -31,7 +46,7 @@ def _steady(result: Result, unfiltered: Result) -> list[Section]:
         for k in range(0, len(labels), _CAPACITORS_A_PICTURE)
     }
     return [
-        Section("Parts", (parts_list(result),), summary=_controller_summary(result)),
+        Section("Parts", (parts_list(result),)),
         Section(
             "Performance",
             (tables.indices(result, unfiltered),),
@@ -57,4 +72,6 @@ def of_result(result: Result, study: StudyResult) -> list[Section]:
         from harmsim.report.findings import section  # late: it imports every check
 
         added.append(section(found, result, study.study.title))
+    if result.circuit.controllers:
+        added.append(_controller(result))
     return [*steady[:1], *added, *steady[1:]]

@@ -2,7 +2,9 @@
 
 import math
 
-from harmsim.checks.result import Result, StudyResult, listed_orders
+from harmsim.checks.outcome import StudyResult
+from harmsim.checks.records import listed_orders
+from harmsim.checks.result import Result
 from harmsim.circuit.model import Plant
 from harmsim.circuit.tree import parts_of
 from harmsim.limits import ieee519

@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from harmsim.checks.batch import Outcome, core_count
-from harmsim.checks.result import Failure
+from harmsim.checks.batch import core_count
+from harmsim.checks.outcome import Failure, Outcome
 from harmsim.errors import HarmsimError
 from harmsim.report.write import write_results
 

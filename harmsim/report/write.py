@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from harmsim.checks.result import Result, StudyResult
+from harmsim.checks.outcome import StudyResult
+from harmsim.checks.result import Result
 from harmsim.report import page, sections, tables
 from harmsim.report.folder import Folder, designed_name, folder_name
 from harmsim.spice.netlist import standalone

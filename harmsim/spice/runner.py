@@ -10,11 +10,11 @@ import signal
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from harmsim.crew import stopped_by
 from harmsim.errors import InputError, SimulationError
 from harmsim.spice.rawfile import Plot, read_plots
 
@@ -25,11 +25,6 @@ _INSTALL = (
 _UNPACKED = Path(__file__).parents[2] / ".tools" / "bin"  # where `make` puts it without root
 _LEAST_TIMEOUT_S = 20.0
 _TIMEOUT_S_PER_STEP_AND_LINE = 4e-6  # some 30 times what ngspice takes
-
-_running: set[subprocess.Popen[bytes]] = set()
-_running_lock = threading.Lock()
-_halted_owners: set[object] = set()
-_thread = threading.local()
 
 
 def find_ngspice() -> str:
@@ -66,34 +61,12 @@ def _kill(process: subprocess.Popen[bytes]) -> None:
             process.kill()
 
 
-def adopt_thread(owner: object) -> None:
-    """Put this worker thread's runs under `owner`, for `halting`."""
-    _thread.owner = owner
-
-
-@contextlib.contextmanager
-def halting(owner: object) -> Iterator[None]:
-    """Kill the runs of an owner's threads, and refuse new ones, while the block waits for them."""
-    with _running_lock:
-        _halted_owners.add(owner)
-        for process in _running:
-            if getattr(process, "owner", None) is owner:
-                _kill(process)
-    try:
-        yield
-    finally:
-        _halted_owners.discard(owner)
-
-
-def _execute(command: list[str], folder: str, timeout_s: float) -> tuple[int, str]:
+def _start(command: list[str], folder: str, log: Path) -> subprocess.Popen[bytes]:
     # SPICE_ASCIIRAWFILE would change the output's format, and survives -n.
     environment = {k: v for k, v in os.environ.items() if k != "SPICE_ASCIIRAWFILE"}
-    log, owner = Path(folder, "ngspice.log"), getattr(_thread, "owner", None)
-    with _running_lock, log.open("wb") as output:
-        if owner in _halted_owners:
-            raise SimulationError("the simulation was interrupted")
+    with log.open("wb") as output:
         try:
-            process = subprocess.Popen(
+            return subprocess.Popen(
                 command,
                 cwd=folder,
                 env=environment | {"OMP_NUM_THREADS": "1"},
@@ -104,21 +77,27 @@ def _execute(command: list[str], folder: str, timeout_s: float) -> tuple[int, st
             )
         except OSError as error:
             raise SimulationError(f"ngspice ({command[0]}) does not start: {error}") from None
-        process.owner = owner  # type: ignore[attr-defined]
-        _running.add(process)
+
+
+def _execute(command: list[str], folder: str, timeout_s: float) -> tuple[int, str]:
+    log, timed_out = Path(folder, "ngspice.log"), threading.Event()
+    process = _start(command, folder, log)
+
+    def time_out() -> None:
+        timed_out.set()
+        _kill(process)
+
     # A timer, since wait(timeout) polls and would add milliseconds to every run.
-    timed_out = threading.Event()
-    timer = threading.Timer(timeout_s, lambda: (timed_out.set(), _kill(process)))  # type: ignore[func-returns-value]
+    timer = threading.Timer(timeout_s, time_out)
     try:
-        timer.start()
-        process.wait()
+        with stopped_by(lambda: _kill(process)):
+            timer.start()
+            process.wait()
     finally:
         timer.cancel()
         if process.returncode is None:
             _kill(process)
             process.wait()
-        with _running_lock:
-            _running.discard(process)
     words = _last_words(log)
     if timed_out.is_set():
         raise SimulationError(

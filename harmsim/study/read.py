@@ -53,6 +53,17 @@ def _build_design(table: DesignTable, plant: Plant, where: str) -> Design:
     return design
 
 
+def _plain(node: Any) -> Any:
+    """A program's tables in TOML's own types: it may use tuples, numpy values and paths."""
+    if isinstance(node, Mapping):
+        return {key: _plain(value) for key, value in node.items()}
+    if isinstance(node, np.generic | np.ndarray):
+        return node.tolist()
+    if isinstance(node, list | tuple):
+        return [_plain(item) for item in node]
+    return os.fspath(node) if isinstance(node, os.PathLike) else node
+
+
 def _lower_keys(node: Any) -> Any:
     if isinstance(node, dict):
         return {key.lower(): _lower_keys(value) for key, value in node.items()}
@@ -78,7 +89,7 @@ def load_study(source: StudySource) -> Study:
     if isinstance(source, Study):
         return source
     file = source_name(source)
-    document, notes = (dict(source), []) if isinstance(source, Mapping) else _parse(Path(file))
+    document, notes = (_plain(source), []) if isinstance(source, Mapping) else _parse(Path(file))
     return build_study(document, file, notes, from_file=not isinstance(source, Mapping))
 
 

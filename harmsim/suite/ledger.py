@@ -4,8 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from harmsim.checks.batch import Outcome
-from harmsim.checks.result import Failure, Result
+from harmsim.checks.outcome import Failure, Outcome
+from harmsim.checks.result import Result
 from harmsim.report import tables
 from harmsim.report.table import FAIL, PASS, Table
 from harmsim.suite import published

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from harmsim.checks.design import Searched
-from harmsim.checks.result import StudyResult
+from harmsim.checks.outcome import StudyResult
 from harmsim.report.table import PASS, Table
 from harmsim.suite.published import read_rows
 

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import command, json_lines, program, run
+from helpers import PROBLEMS, command, json_lines, program, run
 
 from harmsim.spice.runner import find_ngspice
 
@@ -81,3 +81,20 @@ def test_an_interrupt_leaves_no_process_or_scratch_file(tmp_path, study_file, st
     assert process.returncode == 130
     assert not list(scratch.iterdir())
     assert not any(is_alive(pid) for pid in pids.read_text().split())
+
+
+def test_an_interrupt_ends_a_long_search_too(tmp_path):
+    started = tmp_path / "started"
+    fake = program(tmp_path / "fake", f'touch "{started}"; exec "{find_ngspice()}" "$@"')
+    process = subprocess.Popen(
+        command("design", PROBLEMS / "hybrid-1.toml", "--evaluations", 10**9),
+        env=os.environ | {"HARMSIM_NGSPICE": str(fake)},
+        stderr=subprocess.DEVNULL,
+    )
+    while process.poll() is None and not started.exists():
+        time.sleep(0.05)
+    process.terminate()
+    try:
+        assert process.wait(timeout=60) == 130
+    finally:
+        process.kill()

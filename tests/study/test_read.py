@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from helpers import FIFTH, STUDY_TEXT, circuit, study
 from hypothesis import given
@@ -97,3 +98,12 @@ def test_demand_is_the_whole_loads_fundamental():
     harmonics = [{"order": 1, "rms_a": 300, "angle_deg": -90}, {"order": 5, "percent": 10}]
     plant = circuit(load={"r_ohm": 6, "x_ohm": 0, "harmonics": harmonics}).plant
     assert (plant.demand_a, plant.drawn_a[5]) == pytest.approx((500, 50))
+
+
+def test_a_program_may_give_numpy_values_and_tuples():
+    given = TRIPLE | {
+        "q_kvar": np.int64(900),
+        "tunings": np.array([4, 6, 10]),
+        "antiresonances": (5, 8),
+    }
+    assert circuit(given) == circuit(TRIPLE)

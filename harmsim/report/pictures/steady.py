@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from harmsim.checks.result import Result, listed_orders
+from harmsim.checks.records import listed_orders
+from harmsim.checks.result import Result
 from harmsim.circuit.model import PHASE_V_PER_KV
 from harmsim.limits import ieee519
 from harmsim.limits.tables import HIGHEST_LIMITED_ORDER, IEEE18_PCT

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from harmsim.search.polish import descend
+from harmsim.search.polish import descend, polish
 from harmsim.search.trial import Trial
 
-_MOST_ISLANDS, _MOST_POLISHED = 16, 5
+_MOST_ISLANDS, _MOST_POLISHED = 28, 6
+_MOST_WALKED = 2  # along catalog values, which takes many polishes each
 _EVOLUTION_SHARE = 0.9  # of the budget; the polish has the rest
 _GREEDIEST_SHARE = 0.3  # of an island, toward which its members move
 _WIDEST_RATIO = 100.0
@@ -24,7 +25,7 @@ def _island_size(dimensions: int) -> int:
 
 
 def _generations(dimensions: int) -> int:
-    return 20 + 25 * dimensions
+    return 15 + 25 * dimensions
 
 
 def budget(dimensions: int) -> int:
@@ -96,6 +97,7 @@ def run(trial: Trial) -> None:
             is_new = (np.abs(polished - champion).max(axis=1) > 0.03).all()
             if is_new and len(polished) < _MOST_POLISHED:
                 polished = np.vstack([polished, champion])
-                descend(trial, _points(trial, champion)[0])
+                improve = descend if len(polished) <= _MOST_WALKED else polish
+                improve(trial, _points(trial, champion)[0])
         if trial.remaining < trial.budget * (1 - _EVOLUTION_SHARE):
             return

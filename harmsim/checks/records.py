@@ -1,0 +1,84 @@
+"""Solutions and limits as the plain values that JSON and pandas hold."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from harmsim.circuit.model import PHASES
+from harmsim.limits import ieee18
+from harmsim.limits.limit import Limit
+from harmsim.solution.indices import INDICES
+from harmsim.solution.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+_LISTED = 1e-6  # an order that no source drives is listed above this share of its signal
+
+
+def plain(value: Any) -> Any:
+    """Nested values as JSON holds them: Python numbers, and None for NaN or infinity."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic | np.ndarray):
+        return plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def listed_orders(solution: Solution) -> list[int]:
+    seen = {
+        int(order)
+        for signal, nominal in (
+            (solution.bus, solution.plant.nominal_v),
+            (solution.source, solution.plant.demand_a),
+        )
+        for order in signal.orders[signal.magnitudes > _LISTED * max(signal.rms, nominal)]
+    }
+    return sorted(seen | set(solution.plant.orders))
+
+
+def solution_record(solution: Solution) -> dict[str, Any]:
+    orders = listed_orders(solution)
+    bus, source = (signal.at(np.array(orders)) for signal in (solution.bus, solution.source))
+    record: dict[str, Any] = {
+        "indices": {name: index(solution) for name, index in INDICES.items()},
+        "harmonics": [
+            {
+                "order": order,
+                "bus_v": abs(volts),
+                "bus_deg": np.angle(volts, deg=True),
+                "source_a": abs(amps),
+                "source_deg": np.angle(amps, deg=True),
+            }
+            for order, volts, amps in zip(orders, bus, source, strict=True)
+        ],
+        "capacitors": {
+            label: ieee18.duties(solution, label) for label, _ in solution.circuit.parts("C")
+        },
+    }
+    for n in solution.circuit.controllers:
+        volts, amps = solution.volts[f"{n}.converter"], solution.amps[f"{n}"]
+        record.setdefault("converters", {})[f"{n}"] = {
+            "rms_v": volts.rms,
+            "peak_v": volts.crest,
+            "rms_a": amps.rms,
+            "kva": PHASES / 1000 * volts.rms * amps.rms,
+        }
+    return plain(record)
+
+
+def limit_record(limit: Limit) -> dict[str, Any]:
+    return plain({key: getattr(limit, key) for key in ("name", "standard", "value", "limit")})
+
+
+def frame(rows: list[dict[str, Any]], columns: list[str] | None = None) -> "pd.DataFrame":
+    import pandas as pd  # late: it takes longer to import than most studies take to solve
+
+    return pd.DataFrame(
+        [{k: np.nan if v is None else v for k, v in r.items()} for r in rows], columns=columns
+    )
