@@ -87,7 +87,7 @@ def all_methods() -> None:
     figure, grid = sheet(
         f"Convergence and final result over {len(SEEDS)} seeds", len(chosen), 2, 2.0
     )
-    counts, rows, floor = np.geomspace(50, 110_000, 200), [], 1e-7
+    counts, rows, floor = np.geomspace(50, 210_000, 200), [], 1e-7
     for (curves, finals), row in zip(grid, chosen, strict=True):
         for k, method in enumerate(METHODS):
             runs = [np.array(history).T for history in histories(row, method) if history]

@@ -7,6 +7,7 @@ from harmsim.text import ordinal, rounded_up
 
 _NEAR = 0.1  # of the order: about what tolerances and supply changes can move a resonance
 _PRESENT = 1e-3  # of the nominal voltage or the demand current
+_ODD_RATING = 20  # times the bus voltage
 _LEADING = 1e-3  # of the apparent power
 
 
@@ -37,6 +38,18 @@ def _present_orders(result: Result) -> list[int]:
 def _capacitor_warnings(result: Result) -> list[str]:
     found = []
     for label, _ in result.circuit.parts("C"):
+        rated_kv = result.circuit.rating(label).rated_kv
+        if rated_kv is None:
+            least_kv = rounded_up(result.least_rated_kv(label))
+            found.append(
+                f"Capacitor {label} has no rated_kv, so it is not judged. The least that "
+                f"passes is {least_kv:g} kV."
+            )
+        elif rated_kv > _ODD_RATING * result.circuit.plant.nominal_kv:
+            found.append(
+                f"Capacitor {label} is rated {rated_kv:g} kV, far above the bus. Is rated_kv "
+                "in volts by mistake?"
+            )
         duties = [
             x
             for x in result.limits

@@ -14,7 +14,7 @@ from harmsim.circuit.variation import varied
 from harmsim.limits.limit import Limit
 from harmsim.limits.standards import STANDARDS
 from harmsim.phasor.solve import solve
-from harmsim.phasor.stability import growth
+from harmsim.phasor.stability import growth, with_gain_times
 from harmsim.search.problem import goal_limits, objective_value
 from harmsim.search.robust import search_robust
 from harmsim.search.run import Found, Settings, search
@@ -67,14 +67,11 @@ def missed_limits(goal: Goal, solutions: list[Solution]) -> tuple[Limit, ...]:
 def _warnings(found: Found, result: Result) -> tuple[str, ...]:
     values = found.design.parameters
     warnings = [
-        f"{name} sits on its {end} of {values[name]:g}. A wider range may hold a better design."
+        f"{name} sits on its {end}, at {values[name]:g}. A wider range may hold a better design."
         for name, end in found.on_bounds
         if values[name]  # nothing lies below zero
     ]
-    more = {
-        name: _SPARE_GAIN * value for name, value in values.items() if name.endswith("gain_ohm")
-    }
-    if result.stable and growth(found.design.with_values(more).circuit()):
+    if result.stable and growth(with_gain_times(result.circuit, _SPARE_GAIN)):
         warnings.append("The hybrid is stable with little to spare: 10% more gain would not be.")
     return tuple(warnings)
 

@@ -5,8 +5,10 @@ from typing import Any
 
 from harmsim.checks.crosscheck import ERROR_LIMIT, solve_design, worst_error
 from harmsim.checks.result import Result
+from harmsim.circuit.variation import varied
 from harmsim.opendss.script import build_script
 from harmsim.opendss.solve import solve_script
+from harmsim.phasor.solve import solve
 from harmsim.study.model import Design
 
 
@@ -24,7 +26,22 @@ class Refereed:
         return {"opendss": verdict | {"error_limit": ERROR_LIMIT}}
 
 
+def _is_singular(result: Result) -> bool:
+    """Whether a change in a capacitor's last digits moves the phasors themselves."""
+    nudged = (
+        varied(result.circuit, {f"{label}_pct": 1e-10}) for label, _ in result.circuit.parts("C")
+    )
+    return any(worst_error(result.phasor, solve(circuit)) > ERROR_LIMIT for circuit in nudged)
+
+
 def refereed(design: Design, title: str) -> Result:
     script, result = build_script(design.circuit()), solve_design(design)
     error = worst_error(result.phasor, solve_script(result.circuit, script))
-    return replace(result, findings=(Refereed(script.text(title, design.name), error),))
+    singular = (
+        "Lossless arms resonate together on a harmonic, so their equations do not fix the "
+        "current that circles between them. Give each its resistance.",
+    )
+    warnings = singular if not error <= ERROR_LIMIT and _is_singular(result) else ()
+    return replace(
+        result, warnings=warnings, findings=(Refereed(script.text(title, design.name), error),)
+    )

@@ -15,13 +15,18 @@ if TYPE_CHECKING:
     from harmsim.search.run import Settings
 
 
-def _advised(check: Callable[[Design], Result], design: Design) -> Result:
+def _advised(check: Callable[[Design], Result], design: Design, searching: bool) -> Result:
     result = check(design)
-    return result.amended(warnings=(*result.warnings, *advice.warnings(result)))
+    warnings = (*result.warnings, *advice.warnings(result))
+    if design.goal and design.goal.require and not searching:
+        warnings += ("Only `harmsim design` judges this design's require; it is ignored here.",)
+    return result.amended(warnings)
 
 
-def _each(study: Study, check: Callable[[Design], Result]) -> list[Task]:
-    return [partial(_advised, check, design) for design in (study.unfiltered, *study.designs)]
+def _each(study: Study, check: Callable[[Design], Result], searching: bool = False) -> list[Task]:
+    return [
+        partial(_advised, check, design, searching) for design in (study.unfiltered, *study.designs)
+    ]
 
 
 def _each_fixed(study: Study, check: Callable[[Design], Result]) -> list[Task]:
@@ -49,7 +54,7 @@ def design(
         robust=robust,
         tolerance_pct=study.tolerance_pct,
     )
-    return _each(study, check)
+    return _each(study, check, searching=True)
 
 
 def _tolerate(design: Design, **options: Any) -> Result:

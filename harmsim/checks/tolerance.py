@@ -25,8 +25,8 @@ from harmsim.solution.indices import INDICES, is_maximized
 from harmsim.solution.solution import Solution
 
 SAMPLES, MOST_SAMPLES = 5000, 1_000_000
-_RUNAWAY = 1e4  # times nominal: the search has climbed a resonance with no top
-_CREST_NUMBERS_AT_ONCE = 16_000  # cases times the highest order: a crest needs a whole waveform
+_RUNAWAY = 1e3  # times the nominal voltage or the demand current
+_CREST_NUMBERS_AT_ONCE = 8_000  # cases times the highest order: a crest needs a whole waveform
 _ORDER = "order "
 
 
@@ -133,11 +133,16 @@ def _worst_points(box: Box) -> dict[str, Deviations]:
     return found
 
 
-def _failures(solution: Solution) -> dict[str, Value]:
-    failed = growth(solution.circuit) > 0 if solution.circuit.controllers else False
-    for limit in all_limits(solution):
-        failed = failed | limit.broken
-    return {"failed": 1.0 * failed}
+def _failures(solution: Solution, any_angles: bool) -> dict[str, Value]:
+    """Whether a build fails on a crest, and whether on anything else."""
+    crest: Value = False
+    other = growth(solution.circuit) > 0 if solution.circuit.controllers else False
+    for limit in all_limits(solution, any_angles=any_angles):
+        if limit.name.endswith(".peak_v"):
+            crest = crest | limit.broken
+        else:
+            other = other | limit.broken
+    return {"crest": 1.0 * crest, "other": 1.0 * other}
 
 
 def check_sampling(samples: int, seed: int) -> None:
@@ -148,11 +153,28 @@ def check_sampling(samples: int, seed: int) -> None:
 
 
 def _yield_pct(box: Box, samples: int, seed: int) -> float:
-    rng, batch, failed = np.random.default_rng(seed), _waveform_batch(box.circuit), 0.0
-    for start in range(0, samples, batch):
-        units = rng.random((min(batch, samples - start), box.dimensions))
-        failed += box.measured(_failures, units, batch)["failed"].sum()
+    rng, failed = np.random.default_rng(seed), 0.0
+    for start in range(0, samples, SAMPLES):
+        units = rng.random((min(SAMPLES, samples - start), box.dimensions))
+        quick = box.measured(partial(_failures, any_angles=True), units)
+        failed += quick["other"].sum()
+        # Only where the arithmetic sum alone fails does the real crest matter.
+        if len(doubtful := units[quick["crest"] > quick["other"]]):
+            exact = box.measured(
+                partial(_failures, any_angles=False), doubtful, _waveform_batch(box.circuit)
+            )
+            failed += exact["crest"].sum()
     return 100 * (1 - failed / samples)
+
+
+def _runs_away(solution: Solution) -> bool:
+    """Whether the search has climbed a resonance with no top, even one between two branches."""
+    plant = solution.plant
+    amps = (
+        solution.amps[label].rms
+        for label in ("source", *(k for k, _ in solution.circuit.parts("C")))
+    )
+    return bool(max(solution.bus.rms / plant.nominal_v, max(amps) / plant.demand_a) > _RUNAWAY)
 
 
 def _outage(circuit: Circuit, number: int) -> Outage:
@@ -191,14 +213,13 @@ def over_tolerances(
 
     deciding = max(limits, key=lambda limit: np.nan_to_num(limit.value / limit.limit)).name
     unstable_at, case, warnings = unstable_case(box), None, []
-    plant = circuit.plant
-    if (
-        max(worst["bus_v"].value / plant.nominal_v, worst["source_a"].value / plant.demand_a)
-        > _RUNAWAY
-    ):
+    cases = tuple(solutions.values())
+    if any(map(_runs_away, cases)):
+        cases = (nominal.phasor,)  # no rating would do, so the parts list stays nominal
         warnings.append(
             "An undamped resonance crosses a harmonic inside the tolerances. The worst values "
-            "have no bound there, and no steady state exists for ngspice to confirm."
+            "have no bound there, and no steady state exists for ngspice to confirm. Give "
+            "the reactors their resistance, or tune the branches apart."
         )
     elif unstable_at is None:
         case = solve_circuit(f"{nominal.name}, worst case", varied(circuit, worst[deciding].at))
@@ -218,5 +239,5 @@ def over_tolerances(
         stable=nominal.stable if unstable_at is None else False,
         warnings=(*nominal.warnings, *warnings),
         findings=(*nominal.findings, found),
-        worst_cases=tuple(solutions.values()),
+        worst_cases=cases,
     )

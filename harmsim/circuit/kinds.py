@@ -176,8 +176,11 @@ def build_branch(table: Table, plant: Plant) -> Branch:
         rated_kv = dict.fromkeys(_bus_side(network), plant.nominal_kv) | dict(given)
     else:
         rated_kv = dict.fromkeys(_bus_side(network), given)
+    delta = _bus_side(network) if table.get("connection") == "delta" else []
     ratings = {
-        part.name: Rating(rated_kv.get(part.name), plant.omega_rad_s * part.value_si)
+        part.name: Rating(
+            rated_kv.get(part.name), plant.omega_rad_s * part.value_si, part.name in delta
+        )
         for part in parts_of(network)
         if part.kind == "C"
     }

@@ -90,6 +90,7 @@ class Rating:
 
     rated_kv: Value | None  # None: not judged
     susceptance_s: Value
+    in_delta: bool = False
 
 
 @dataclass(frozen=True)

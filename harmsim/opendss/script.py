@@ -10,7 +10,7 @@ from harmsim.circuit.tree import Network, Parallel, Part, is_wire
 from harmsim.errors import InputError
 
 BUS, _GROUND = "bus", "bus.0"
-_LEAST_SUPPLY = 1e-10  # of the plant's impedance: a Vsource cannot be ideal
+_LEAST_SUPPLY = 1e-14  # of the plant's impedance: a Vsource cannot be ideal
 
 
 @dataclass

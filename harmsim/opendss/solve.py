@@ -8,7 +8,7 @@ import numpy as np
 
 from harmsim.circuit.model import Circuit
 from harmsim.errors import SimulationError
-from harmsim.opendss.script import Script
+from harmsim.opendss.script import BUS, Script
 from harmsim.solution.signals import PhasorSignal
 from harmsim.solution.solution import Solution
 
@@ -42,13 +42,19 @@ def solve_script(circuit: Circuit, script: Script) -> Solution:
     labels = [label for label, _ in circuit.parts("C")]
     volts = {label: np.zeros(len(orders), complex) for label in ("bus", *labels)}
     amps = {label: np.zeros(len(orders), complex) for label in ("source", *labels)}
+    fed = [
+        line.split()[1]
+        for line in script.model
+        if f" bus1={BUS} " in line and "New Circuit" not in line
+    ]
     with _engine_lock:
         try:
             dss.Text.Commands(script.model)
             for k, commands in enumerate(script.solutions.values()):
                 dss.Text.Commands(commands)
-                volts["bus"][k], into_source_a = _terminals(dss, "Vsource.source")
-                amps["source"][k] = -into_source_a
+                volts["bus"][k] = _terminals(dss, "Vsource.source")[0]
+                # What the bus feeds: on a stiff supply, the Vsource's own current is rounding.
+                amps["source"][k] = sum(_terminals(dss, element)[1] for element in fed)
                 for label, element in script.capacitors.items():
                     volts[label][k], amps[label][k] = _terminals(dss, element)
         except dss.DSSException as error:

@@ -5,6 +5,7 @@ fundamental's angular frequency.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -108,16 +109,21 @@ def growth(circuit: Circuit) -> Value:
     return np.where(worst > _MARGINAL, worst, 0.0).reshape(shape)[()]
 
 
+def _with_controllers(circuit: Circuit, change: Callable[[Controller], Controller]) -> Circuit:
+    branches = (
+        replace(b, controller=change(b.controller)) if b.controller else b for b in circuit.branches
+    )
+    return replace(circuit, branches=tuple(branches))
+
+
+def with_gain_times(circuit: Circuit, factor: float) -> Circuit:
+    return _with_controllers(circuit, lambda c: replace(c, gain_ohm=factor * c.gain_ohm))
+
+
 def with_delay(circuit: Circuit, delay_us: Value) -> Circuit:
     """The circuit with this delay in every controller that has a notch."""
-    return replace(
-        circuit,
-        branches=tuple(
-            replace(branch, controller=replace(branch.controller, delay_us=delay_us))
-            if branch.controller and branch.controller.notch_hz is not None
-            else branch
-            for branch in circuit.branches
-        ),
+    return _with_controllers(
+        circuit, lambda c: c if c.notch_hz is None else replace(c, delay_us=delay_us)
     )
 
 

@@ -25,7 +25,8 @@ def _rating(result: Result, label: str, part: Part) -> str:
         return f"{_at_least(a.rms for a in amps)} A rms, {_at_least(a.crest for a in amps)} A crest"
     plate, needed_kv = result.circuit.rating(label), result.continuous_rated_kv(label)
     kv = plate.rated_kv if (plate.rated_kv or 0) >= needed_kv else rounded_up(needed_kv)
-    return f"{figure(kv or 0, 4)} kV, {figure(1000 * (kv or 0) ** 2 * plate.susceptance_s, 4)} kvar"
+    bank = f"{figure(kv or 0, 4)} kV, {figure(1000 * (kv or 0) ** 2 * plate.susceptance_s, 4)} kvar"
+    return f"{bank}, in delta: 3 × {figure(1e6 * part.value_si / 3)} µF" if plate.in_delta else bank
 
 
 def parts_list(result: Result) -> Table:
@@ -43,10 +44,10 @@ def parts_list(result: Result) -> Table:
         rating = f"{_at_least([converter['kva']])} kVA, {_at_least([converter['peak_v']])} V crest"
         rows.append([f"{n}.converter", gain_ohm, "Ω gain", *duty, rating])
     note = (
-        "Values are per phase of the wye equivalent; kV is line to line, kvar and kVA three-phase. "
+        "kV is line to line, kvar and kVA three-phase. "
         "A capacitor's rating is its own or, if higher, the one at which no duty exceeds 100% and "
         "that covers the sum of its harmonic voltages (IEEE 1531). The other ratings are the "
         "steady duties, with no margin."
     )
     columns = ["Part", "Value", "Unit", "V rms", "A rms", "Order at least"]
-    return Table("parts", "Parts list", columns, rows, note)
+    return Table("parts", "Parts list, per phase of the wye equivalent", columns, rows, note)

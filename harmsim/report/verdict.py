@@ -77,6 +77,8 @@ def _remedies(result: Result) -> tuple[str, ...]:
     for limit in result.violations:
         if limit.standard == ieee18.STANDARD and not limit.name.endswith("peak_bound"):
             label = limit.name.rsplit(".", 1)[0]
+            if result.least_rated_kv(label) <= (result.circuit.rating(label).rated_kv or 0):
+                continue  # an unbounded worst case, which no rating mends
             least_kv = figure(rounded_up(result.least_rated_kv(label)))
             remedies.append(
                 f"Rate capacitor {label} at {least_kv} kV or more, at the same capacitance."

@@ -13,7 +13,7 @@ from harmsim.circuit.variation import varied
 from harmsim.limits.limit import Limit
 from harmsim.limits.standards import all_limits
 from harmsim.phasor.solve import solve, unbounded
-from harmsim.phasor.stability import growth
+from harmsim.phasor.stability import growth, with_gain_times
 from harmsim.solution.indices import INDICES
 from harmsim.solution.solution import Solution
 from harmsim.study.model import Design, Goal
@@ -24,6 +24,7 @@ REQUIRE = "require"
 MARGIN = 2e-6
 # Any feasible merit is below any infeasible one, and that below any candidate with no circuit.
 _INFEASIBLE, _NO_CIRCUIT = 1e100, 1e200
+_SPARE_GAIN = 1.001  # so that a winner is inside its stability margin, not on it
 _NEGLIGIBLE_VALUE = 1e-12
 _NUMBERS_AT_ONCE = 60_000  # candidates times orders: measured to be about the quickest
 
@@ -138,7 +139,7 @@ class Problem:
         for row, limit in enumerate(limits):
             overshoots[row] = overshoot(limit, circuit.plant, margin)
         if circuit.controllers:
-            rate = growth(circuit)
+            rate = np.maximum(growth(circuit), growth(with_gain_times(circuit, _SPARE_GAIN)))
             overshoots[-1] = np.where(rate > 0, 1 + rate, -1.0)
         worst = overshoots.max(axis=1) if self.case_count > 1 else overshoots[:, 0]
         violation = np.maximum(worst, 0).sum(axis=0)

@@ -81,7 +81,9 @@ def search(
     if not has_circuit(trial.best_merit):
         raise NoDesignError(
             f"none of {trial.evaluations} candidates is feasible, or even a circuit with a steady "
-            "state and a defined objective. Check the ranges, or give more --evaluations"
+            "state and a defined objective. An index is not defined where its denominator "
+            "is zero, as a power factor with no load. Check the goal and the ranges, or "
+            "give more --evaluations"
         )
     values, on_bounds = {}, []
     for name, column in problem.values(_tidied(problem, trial.best_point)[None]).items():

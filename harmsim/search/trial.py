@@ -1,10 +1,8 @@
 """One run of an optimizer: its random numbers, its budget, and the best point so far."""
 
-from typing import Generic, Protocol, TypeVar
-
 import numpy as np
 
-from harmsim.search.problem import Scores, is_feasible
+from harmsim.search.problem import Problem, Scores, is_feasible
 
 _HISTORY_SPACING = 1.02  # so that the history does not grow with the budget
 
@@ -13,23 +11,10 @@ class BudgetSpentError(Exception):
     """Ends a method from inside its loops."""
 
 
-class Landscape(Protocol):
-    """A box of coordinates whose points can be scored."""
-
-    low: np.ndarray
-    high: np.ndarray
-    discrete: np.ndarray
-
-    def score(self, points: np.ndarray, detailed: bool = False) -> Scores: ...
-
-
-P = TypeVar("P", bound=Landscape)
-
-
-class Trial(Generic[P]):
+class Trial:
     """A method draws from `rng` and calls `score` until it is done or the budget is spent."""
 
-    def __init__(self, problem: P, seed: int, budget: int) -> None:
+    def __init__(self, problem: Problem, seed: int, budget: int) -> None:
         self.problem, self.budget = problem, budget
         self.low, self.high = problem.low, problem.high
         self.rng = np.random.default_rng(seed)

@@ -1,7 +1,7 @@
 """The worst value of many quantities over a box of tolerances.
 
 A resonance that crosses a harmonic puts a sharp ridge inside the box, so corners are not enough.
-Samples find the region, zooming scans along each axis land on any ridge, and SLSQP follows it.
+Samples find the region, zooming scans along each axis land on any ridge, and a climb follows it.
 Each quantity also starts from the others' worst points: a total is worst on one order's ridge.
 """
 
@@ -16,9 +16,7 @@ from harmsim.circuit.tree import Value, is_wire
 from harmsim.circuit.variation import PLANT_QUANTITIES, varied
 from harmsim.phasor.solve import solve
 from harmsim.phasor.stability import growth
-from harmsim.search.polish import polish
-from harmsim.search.problem import Scores
-from harmsim.search.trial import Trial
+from harmsim.search.climb import Heights, climbed
 from harmsim.solution.solution import Solution
 
 TYPICAL_PCT = {
@@ -29,7 +27,7 @@ TYPICAL_PCT = {
     "frequency_pct": (-0.5, 0.5),
 }
 _SAMPLES, _MOST_CORNER_AXES, _SCAN_POINTS, _ZOOMS, _STARTS = 2048, 10, 9, 4, 3
-_NUMBERS_AT_ONCE = 20_000
+_NUMBERS_AT_ONCE = 400_000
 
 Measure = Callable[[Solution], Mapping[str, Value]]  # by name; larger is worse
 Deviations = dict[str, float]
@@ -52,6 +50,12 @@ class Box:
         self.ranges = {name: given[key] for name, key in keys.items() if key in given}
         self._low, self._high = np.array(list(self.ranges.values())).reshape(-1, 2).T
         self.dimensions = len(self.ranges)
+        signals = len(circuit.plant.orders) * (4 + len(keys))
+        self.batch = max(1, _NUMBERS_AT_ONCE // signals)
+
+    def unit(self, at: Deviations) -> np.ndarray:
+        span = np.where(self._high > self._low, self._high - self._low, 1.0)
+        return ((np.array([at[name] for name in self.ranges]) - self._low) / span).clip(0, 1)
 
     def deviations(self, unit: np.ndarray) -> Deviations:
         return dict(
@@ -68,7 +72,7 @@ class Box:
         self, measure: Measure, units: np.ndarray, batch: int | None = None
     ) -> dict[str, np.ndarray]:
         """Each quantity at each point of the unit cube. An undefined one is the least bad."""
-        size = batch or max(1, _NUMBERS_AT_ONCE // len(self.circuit.plant.orders))
+        size = batch or self.batch
         columns: dict[str, list[np.ndarray]] = {}
         for start in range(0, len(units), size):
             chunk = units[start : start + size]
@@ -92,34 +96,18 @@ class Worst:
     at: Deviations
 
 
-class _Hill:
-    """One quantity, upside down, for the polish to descend."""
-
-    def __init__(self, box: Box, measure: Measure, name: str) -> None:
-        self.box, self.measure, self.name = box, measure, name
-        self.low, self.high = np.zeros(box.dimensions), np.ones(box.dimensions)
-        self.discrete = np.zeros(box.dimensions, dtype=bool)
-
-    def score(self, points: np.ndarray, detailed: bool = False) -> Scores:
-        depth = -self.box.measured(self.measure, points)[self.name]
-        return Scores(depth, np.zeros(len(points)), depth, np.empty((len(points), 0)))
-
-
-def _scanned(
-    box: Box, measure: Measure, names: list[str], points: np.ndarray, batch: int | None
-) -> np.ndarray:
-    """Each quantity's point, moved to the top along one axis after another, all in one batch."""
+def _scanned(heights: Heights, points: np.ndarray) -> np.ndarray:
+    """Each point, moved to the top along one axis after another."""
     rows = np.arange(len(points))
-    for axis in range(box.dimensions):
+    for axis in range(points.shape[1]):
         low, high = np.zeros(len(points)), np.ones(len(points))
         for _ in range(_ZOOMS):
             tried = np.repeat(points[:, None], _SCAN_POINTS + 1, axis=1)  # the first stays put
             tried[:, 1:, axis] = np.linspace(low, high, _SCAN_POINTS, axis=-1)
-            values = box.measured(measure, tried.reshape(-1, box.dimensions), batch)
-            own = np.array(
-                [values[name].reshape(len(points), -1)[k] for k, name in enumerate(names)]
+            points, reach = (
+                tried[rows, heights(rows, tried).argmax(axis=1)],
+                (high - low) / (_SCAN_POINTS - 1),
             )
-            points, reach = tried[rows, own.argmax(axis=1)], (high - low) / (_SCAN_POINTS - 1)
             low, high = (points[:, axis] - reach).clip(0), (points[:, axis] + reach).clip(max=1)
     return points
 
@@ -127,7 +115,7 @@ def _scanned(
 def _distinct_best(points: np.ndarray, values: np.ndarray) -> list[np.ndarray]:
     starts: list[np.ndarray] = []
     best = values.max()
-    for k in np.argsort(-values):
+    for k in np.argsort(-values) if np.isfinite(best) else ():
         if len(starts) == _STARTS or not values[k] >= best - 0.5 * abs(best):
             break
         if all(np.abs(points[k] - start).max() > 0.2 for start in starts):
@@ -136,33 +124,48 @@ def _distinct_best(points: np.ndarray, values: np.ndarray) -> list[np.ndarray]:
 
 
 def worst_cases(
-    box: Box,
-    measure: Measure,
-    leads: list[Deviations] | None = None,
-    batch: int | None = None,
+    box: Box, measure: Measure, leads: list[Deviations] | None = None, batch: int | None = None
 ) -> dict[str, Worst]:
-    """The largest value of each quantity. `leads` are more points to start from."""
-    samples = box.samples()
+    """The largest value of each quantity. With `leads` to start from, it takes fewer samples."""
+    samples = (
+        box.samples() if leads is None else np.vstack([box.samples()[::8], *map(box.unit, leads)])
+    )
     sampled = box.measured(measure, samples, batch)
-    names = list(sampled)
+    if not sampled:
+        return {}
+
+    def heights_of(names: list[str]) -> Heights:
+        """Row k of the points is measured by quantity k."""
+
+        def heights(rows: np.ndarray, tried: np.ndarray) -> np.ndarray:
+            found, size = np.empty(tried.shape[:2]), max(1, (batch or box.batch) // tried.shape[1])
+            for start in range(0, len(rows), size):
+                part = tried[start : start + size]
+                values = box.measured(measure, part.reshape(-1, box.dimensions), batch)
+                for k, row in enumerate(rows[start : start + size]):
+                    found[start + k] = values[names[row]].reshape(len(part), -1)[k]
+            return found
+
+        return heights
+
     points = np.array([samples[values.argmax()] for values in sampled.values()])
-    if names and box.dimensions:
-        spans = [(low, high - low or 1.0) for low, high in box.ranges.values()]
-        given = [
-            [(at[n] - low) / span for n, (low, span) in zip(box.ranges, spans, strict=True)]
-            for at in leads or []
+    if box.dimensions:
+        points = np.vstack(
+            [_scanned(heights_of(list(sampled)), points), *map(box.unit, leads or [])]
+        )
+        found = box.measured(measure, points, batch).items()
+        starts = [
+            (name, start) for name, values in found for start in _distinct_best(points, values)
         ]
-        points = np.vstack([_scanned(box, measure, names, points, batch), *given]).clip(0, 1)
-        for name, values in box.measured(measure, points, batch).items():
-            starts = _distinct_best(points, values) if np.isfinite(values.max()) else []
-            trial = Trial(_Hill(box, measure, name), 0, 10**9)
-            points = np.vstack([points, *(polish(trial, start)[0] for start in starts)])
+        if starts:
+            names, tops = zip(*starts, strict=True)
+            points = np.vstack([points, climbed(heights_of(list(names)), np.array(tops))])
     return {
         name: Worst(
             float(values.max()) if values.max() > -np.inf else np.nan,
             box.deviations(points[values.argmax()]),
         )
-        for name, values in (box.measured(measure, points, batch) if names else {}).items()
+        for name, values in box.measured(measure, points, batch).items()
     }
 
 

@@ -1,5 +1,6 @@
 """A periodic voltage or current, known either by its phasors or by its samples."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from harmsim.circuit.tree import Value
 
-_CREST_SAMPLES_PER_WAVE = 64  # with a parabola through the top three, good to 3e-6
+_CREST_SAMPLES_PER_WAVE = 32  # with a parabola through the top three, good to 4e-5
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> Value:
@@ -62,12 +63,17 @@ class Signal(ABC):
     @cached_property
     def crest(self) -> Value:
         """The waveform's own crest, refined between samples."""
-        height = np.abs(self.waveform(_CREST_SAMPLES_PER_WAVE * int(self.orders[-1])))
-        before, after = np.roll(height, 1, axis=-1), np.roll(height, -1, axis=-1)
-        bend = 2 * height - before - after
-        is_top = (height >= before) & (height >= after) & (bend > 0)
-        rise = np.divide((after - before) ** 2, 8 * bend, out=np.zeros_like(bend), where=is_top)
-        return (height + rise).max(axis=-1)
+        count = 2 ** math.ceil(math.log2(_CREST_SAMPLES_PER_WAVE * self.orders[-1]))
+        height = np.abs(self.waveform(count))
+        rows = height.reshape(-1, count)
+        crests = rows.max(axis=-1)
+        row, k = np.nonzero(rows > 0.99 * crests[:, None])  # no lower sample is beside the crest
+        before, top, after = rows[row, k - 1], rows[row, k], rows[row, (k + 1) % count]
+        bend = 2 * top - before - after
+        is_top = (top >= before) & (top >= after) & (bend > 0)
+        lifted = top[is_top] + (after - before)[is_top] ** 2 / (8 * bend[is_top])
+        np.maximum.at(crests, row[is_top], lifted)
+        return crests.reshape(height.shape[:-1])[()]
 
     def at(self, orders: np.ndarray | list[int]) -> np.ndarray:
         """The phasors at these orders; zero where the signal has none."""

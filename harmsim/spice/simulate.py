@@ -18,11 +18,11 @@ from harmsim.spice.netlist import (
 )
 from harmsim.spice.rawfile import Plot
 
-_AIM = 5e-8  # the estimate at which refinement stops
-_ENOUGH = 5e-7  # the estimate that is accepted once the budget is spent
+_ENOUGH = 5e-7  # the error estimate that is accepted where refinement gains no more
+_AIM = 0.1  # of that: the estimate at which refinement stops anyway
 _LEVELS = 5
 _MOST_STEPS = 4_000_000  # of one circuit, over all its runs
-_MOST_NUMBERS = 8_000_000  # in the output of one ngspice process, which bounds the memory
+_MOST_NUMBERS = 3_000_000  # in the output of one ngspice process, which bounds the memory
 _LONGEST_LAG_CYCLES = 64
 _GROWTH = 100.0
 
@@ -54,7 +54,7 @@ def _step_counts(circuit: Circuit) -> Iterator[int]:
 
 def _smoothed(samples: np.ndarray) -> np.ndarray:
     """Without the alternation from step to step that the trapezoid rule never damps."""
-    return (samples[:, :-2] + samples[:, 2:]) / 4 + samples[:, 1:-1] / 2
+    return np.convolve(samples, (0.25, 0.5, 0.25), "valid")
 
 
 class _Bench:
@@ -113,7 +113,7 @@ class _Bench:
             or np.abs(np.diff(time_cycles) * steps - 1).max() > 1e-6
         ):
             raise SimulationError("ngspice failed: it stopped early, or did not keep the step")
-        samples = _smoothed(np.array([probe.read(plot)[window] for probe in self.probes]))
+        samples = np.array([_smoothed(probe.read(plot)[window]) for probe in self.probes])
         time_cycles = time_cycles[1:-1]
         first, last = (
             np.abs(x / self.nominal).max() for x in (samples[:, :lag], samples[:, -lag:])
@@ -153,7 +153,7 @@ class _Bench:
         return Solution(circuit, volts, amps)
 
 
-def simulate(circuit: Circuit) -> tuple[Solution, Effort]:
+def simulate(circuit: Circuit, enough: float = _ENOUGH) -> tuple[Solution, Effort]:
     """The periodic steady state, with the error of the step removed.
 
     Runs lengthen until two fits of the transient agree, and steps shorten until Richardson's
@@ -169,11 +169,14 @@ def simulate(circuit: Circuit) -> tuple[Solution, Effort]:
         unsettled = max(bench.relative(level.unsettled, spectra) for level in levels[-3:])
         stepping = bench.relative(step_error, spectra)
         effort = Effort(bench.cycles(lag_cycles), tuple(counts), max(unsettled, stepping))
-        if best is None or effort.estimated_error < best[0].estimated_error:
+        least = best[0].estimated_error if best else np.inf
+        if effort.estimated_error < least or best is None:
             best = effort, spectra
-        if effort.estimated_error <= _AIM:
+        # Rounding grows with every step, so a refinement that gains little has met it.
+        at_noise_floor = effort.estimated_error > least / 2 and best[0].estimated_error <= enough
+        if effort.estimated_error <= enough * _AIM or at_noise_floor:
             break
-        longer = unsettled > max(_AIM, stepping) / 10 and lag_cycles < _LONGEST_LAG_CYCLES
+        longer = unsettled > max(enough * _AIM, stepping) / 3 and lag_cycles < _LONGEST_LAG_CYCLES
         if longer and bench.affords(counts, 4 * lag_cycles):
             lag_cycles *= 4
             levels = bench.run(counts, lag_cycles)
@@ -181,7 +184,7 @@ def simulate(circuit: Circuit) -> tuple[Solution, Effort]:
             levels = [*levels[-_LEVELS:], *bench.run(finer, lag_cycles)]
         else:
             break
-    if not best[0].estimated_error <= _ENOUGH:
+    if not best[0].estimated_error <= enough:
         raise SimulationError(
             f"the simulation did not settle: after up to {effort.cycles:.0f} cycles at up to "
             f"{counts[-1]} steps a cycle, its own error estimate is {best[0].estimated_error:.1e}. "

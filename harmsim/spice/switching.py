@@ -8,6 +8,7 @@ closing angle. They only choose the angles: each peak comes from a full run at i
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from harmsim.circuit.model import Circuit
 from harmsim.errors import SimulationError
@@ -21,8 +22,10 @@ CURRENT, BUS = "current", "bus"  # the other quantities are capacitors, by label
 SETTLED_SHARE = 0.05
 _ANGLES = 360
 _WINDOWS_CYCLES = (6, 18, 54)
-_MOST_WINDOW_SAMPLES = 120_000
+_MOST_WINDOW_STEPS = 300_000
 _LATER_PEAK = 2.5e-3  # how much higher a peak after the window may at most be
+_SETTLING_FINENESS = 0.4  # the trapezoid rule keeps an envelope true at coarse steps
+_STATE_ERROR = 1e-4  # of the steady states before and after
 _STEP_DOUBT = 2e-3
 _LONGEST_CYCLES, _MOST_STEPS = 4000, 1_500_000
 
@@ -63,8 +66,10 @@ class _Event:
         self.circuit, self.period_s = circuit, 1 / circuit.plant.frequency_hz
         self.switched = [str(n) for n in range(running + 1, len(circuit.branches) + 1)]
         self.capacitors = [label for label, _ in circuit.parts("C")]
-        self.before = simulate(replace(circuit, branches=circuit.branches[:running]))[0]
-        self.after = simulate(circuit)[0]
+        self.before = simulate(replace(circuit, branches=circuit.branches[:running]), _STATE_ERROR)[
+            0
+        ]
+        self.after = simulate(circuit, _STATE_ERROR)[0]
         deck = build_deck(circuit)
         self.is_current = {
             label: probe.plus.startswith("i(") for label, probe in deck.states.items()
@@ -96,15 +101,16 @@ class _Event:
         state: np.ndarray,
         cycles: float,
         fineness: float,
-        only: str | None = None,
+        names: list[str],
     ) -> tuple[np.ndarray, Waves]:
         """ngspice controls the step, since a bank may ring at any frequency."""
         plant = circuit.plant
         deck = build_deck(circuit, 0, initial=dict(zip(self.is_current, state, strict=True)))
         probes = {CURRENT: [deck.amps[n] for n in self.switched]}
         probes |= {name: [deck.volts[name]] for name in (BUS, *self.capacitors)}
-        probes = {only: probes[only]} if only else probes
-        step_s = number(self.period_s / self.steps / fineness)
+        probes = {name: probes[name] for name in names}
+        steps = fineness * max(_ANGLES, 24 * plant.orders[-1])
+        step_s = number(self.period_s / steps)
         netlist = deck.text(
             f".options filetype=binary method=trap trtol=1 reltol={number(1e-4 / fineness**2)} "
             f"abstol={number(1e-6 * plant.demand_a)} vntol={number(1e-6 * plant.nominal_v)} "
@@ -112,25 +118,27 @@ class _Event:
             deck.save_card([probe for group in probes.values() for probe in group]),
             f".tran {step_s} {number(cycles * self.period_s)} 0 {step_s} uic",
         )
-        (plot,) = runner.run(netlist, round(20 * cycles * self.steps * fineness))
+        (plot,) = runner.run(netlist, round(50 * cycles * steps))
         if plot["time"][-1] < 0.999 * cycles * self.period_s:
             raise SimulationError("ngspice failed: it stopped before the end of the closing")
         return plot["time"], {
             name: np.sum([p.read(plot) for p in group], axis=0) for name, group in probes.items()
         }
 
-    def full_run(self, degree: int, cycles: float, fineness: float) -> tuple[np.ndarray, Waves]:
+    def full_run(
+        self, degree: int, cycles: float, fineness: float, name: str
+    ) -> tuple[np.ndarray, Waves]:
         closing = advanced(self.circuit, np.radians(degree))
-        return self._run(closing, self._states(self.before)[:, degree], cycles, fineness)
+        return self._run(closing, self._states(self.before)[:, degree], cycles, fineness, [name])
 
     def transient(
-        self, degree: int, cycles: float, only: str | None = None
+        self, degree: int, cycles: float, names: list[str], fineness: float = 1.0
     ) -> tuple[np.ndarray, Waves]:
         """The waveforms less their steady state: what the circuit does alone from that offset."""
         silent = replace(
             self.circuit, plant=replace(self.circuit.plant, supply_v={1: 0j}, drawn_a={})
         )
-        return self._run(silent, self.offsets()[:, degree], cycles, 1.0, only)
+        return self._run(silent, self.offsets()[:, degree], cycles, fineness, names)
 
     def offsets(self) -> np.ndarray:
         return self._states(self.before) - self._states(self.after)
@@ -141,44 +149,60 @@ class _Event:
         scale = [plant.demand_a if amps else plant.nominal_v for amps in self.is_current.values()]
         offsets = left = self.offsets() / np.array(scale)[:, None]
         degrees: list[int] = []
-        while (sizes := np.linalg.norm(left, axis=0)).max() > 1e-4 * np.abs(offsets).max():
+        while (sizes := np.linalg.norm(left, axis=0)).max() > 1e-3 * np.abs(offsets).max():
             degrees.append(int(sizes.argmax()))
             direction = left[:, degrees[-1]] / sizes.max()
             left = left - np.outer(direction, direction @ left)
         return degrees, np.linalg.lstsq(offsets[:, degrees], offsets)[0]
 
 
+def _highest(
+    transients: np.ndarray, weights: np.ndarray, steady: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """By closing angle, the peak and its cycle; and whether no later peak could be higher.
+
+    `transients` are by basis run, cycle and sample. Late cycles are skipped where they cannot win.
+    """
+    count, crest = len(steady), np.abs(steady).max()
+    turned = sliding_window_view(np.tile(steady, 2), count)[: count : count // _ANGLES]
+    peaks, when, sizes = np.zeros(_ANGLES), np.zeros(_ANGLES), []
+    for cycle, basis in enumerate(transients.swapaxes(0, 1)):
+        sizes.append(np.abs(weights[:, ::6].T @ basis[:, ::2]).max())
+        if cycle < _WINDOWS_CYCLES[0] or crest + 1.02 * sizes[-1] > peaks.max():
+            heights = np.abs(weights.T @ basis + turned).max(axis=1)
+            when, peaks = np.where(heights > peaks, cycle, when), np.maximum(heights, peaks)
+    return peaks, when, crest + max(sizes[-2:]) <= peaks.max() * (1 + _LATER_PEAK)
+
+
 def _peaks_by_angle(event: _Event) -> tuple[Waves, Waves]:
-    """For each quantity and closing angle, the peak and the cycles after which it comes."""
+    """For each quantity and closing angle, the peak and the cycle in which it comes."""
     degrees, weights = event.basis()
+    peaks, when, open_names = {}, {}, list(event.steady(event.steps))
     for cycles in _WINDOWS_CYCLES:
-        runs = [event.transient(degree, cycles) for degree in degrees]
-        density = max(len(time_s) for time_s, _ in runs) / cycles / _ANGLES
-        count = _ANGLES * int(np.clip(round(density), -(-event.steps // _ANGLES), 50))
-        grid_s = np.arange(cycles * count) * event.period_s / count
-        peaks, when, final = {}, {}, True
-        for name, steady in event.steady(count).items():
+        runs = [event.transient(degree, cycles, open_names) for degree in degrees]
+        density = max(len(time_s) for time_s, _ in runs) / cycles
+        count = _ANGLES * int(np.clip(round(max(density, event.steps / 2) / _ANGLES), 1, 50))
+        grid_s, steady = np.arange(cycles * count) * event.period_s / count, event.steady(count)
+        for name in list(open_names):
             transients = np.array(
                 [np.interp(grid_s, time_s, waves[name]) for time_s, waves in runs]
             )
-            peaks[name], when[name], left = np.empty(_ANGLES), np.empty(_ANGLES), 0.0
-            for degree in range(_ANGLES):
-                wave = (weights[:, degree] @ transients).reshape(cycles, count)
-                left = max(left, np.abs(wave[-2:]).max())
-                height = np.abs(wave + np.roll(steady, -degree * count // _ANGLES))
-                peaks[name][degree], when[name][degree] = height.max(), height.argmax() / count
-            final &= np.abs(steady).max() + left <= peaks[name].max() * (1 + _LATER_PEAK)
-        if final or 3 * cycles * count > _MOST_WINDOW_SAMPLES:
+            peaks[name], when[name], is_final = _highest(
+                transients.reshape(-1, cycles, count), weights, steady[name]
+            )
+            if is_final:
+                open_names.remove(name)
+        if not open_names or 3 * cycles * density * len(degrees) > _MOST_WINDOW_STEPS:
             break
     return peaks, when
 
 
 def _peak(event: _Event, name: str, by_angle: np.ndarray, when_cycles: np.ndarray) -> Peak:
     degree = int(np.argmax(by_angle >= by_angle.max() * (1 - 1e-6)))  # the first of equals
-    cycles, values = max(3.0, when_cycles[degree] + 1), [by_angle[degree]]
+    cycles, values = max(3.0, when_cycles[degree] + 2), [by_angle[degree]]
     steady_crest = float(np.abs(event.steady(16 * event.steps)[name]).max())
-    for fineness in (2, 4, 8):
-        time_s, waves = event.full_run(degree, cycles, fineness)
+    for fineness in (1.5, 3, 6, 12):
+        time_s, waves = event.full_run(degree, cycles, fineness, name)
         values.append(_crest(time_s, waves[name]))
         if (
             abs(values[-1] - values[-2])
@@ -188,7 +212,7 @@ def _peak(event: _Event, name: str, by_angle: np.ndarray, when_cycles: np.ndarra
                 max(values[-1], steady_crest), degree, steady_crest, by_angle, time_s, waves[name]
             )
     raise SimulationError(
-        f"the closing did not converge: with steps 1, 2, 4 and 8 times finer, the peak of {name} "
+        f"the closing did not converge: with steps up to 12 times finer, the peak of {name} "
         f"was never the same twice. Give each bank its real inductance and resistance"
     )
 
@@ -197,7 +221,9 @@ def _settling_s(event: _Event, peak: Peak) -> float:
     """The last time that the current is further than 5% of its steady crest from steady state."""
     cycles = 12.0
     while True:
-        time_s, waves = event.transient(int(peak.closing_deg), cycles, CURRENT)
+        time_s, waves = event.transient(
+            int(peak.closing_deg), cycles, [CURRENT], _SETTLING_FINENESS
+        )
         outside = np.flatnonzero(np.abs(waves[CURRENT]) > SETTLED_SHARE * peak.steady_crest)
         settling_s = float(time_s[min(outside[-1] + 1, len(time_s) - 1)]) if outside.size else 0.0
         if settling_s < 0.7 * time_s[-1]:  # quiet for long enough that no beat brings it back

@@ -8,6 +8,8 @@ from harmsim.study.plant_tables import NotNegative, Positive, key
 from harmsim.study.table import Table
 from harmsim.study.values import ListOf, Number
 
+_DC_PER_PHASE_VOLT = 3 * math.sqrt(6) / math.pi
+
 
 class _Deviation(ListOf):
     def __init__(self, lowest_pct: float, highest_pct: float) -> None:
@@ -43,12 +45,18 @@ class Rectifier(Table):
         "Thyristors' delay after the supply's natural commutation. Leave out for diodes"
     )
 
+    def _load_ohm(self, phase_v: float) -> float:
+        return self.dc_load_ohm or (_DC_PER_PHASE_VOLT * phase_v) ** 2 / (1000 * self.dc_load_kw)
+
+    def ideal_line_a(self, phase_v: float) -> float:
+        """The fundamental current that carries a diode bridge's ideal DC power."""
+        return _DC_PER_PHASE_VOLT**2 * phase_v / (3 * self._load_ohm(phase_v))
+
     def bridge(self, plant: Plant) -> Bridge:
-        ideal_dc_v = 3 * math.sqrt(6) / math.pi * plant.nominal_v
-        load_ohm = self.dc_load_ohm or ideal_dc_v**2 / (1000 * self.dc_load_kw)
+        load_ohm = self._load_ohm(plant.nominal_v)
         line_h = 1e-3 * self.line_reactor_mh
         if self.line_reactor_pct:
-            base_ohm = 3 * plant.nominal_v**2 / (ideal_dc_v**2 / load_ohm)
+            base_ohm = plant.nominal_v / self.ideal_line_a(plant.nominal_v)
             line_h = self.line_reactor_pct / 100 * base_ohm / plant.omega_rad_s
         choke_h, capacitor_f = 1e-3 * self.dc_choke_mh, 1e-6 * self.dc_capacitor_uf
         return Bridge(line_h, choke_h, capacitor_f, load_ohm, self.firing_deg)

@@ -61,7 +61,10 @@ def build_plant(study: StudyFile, file: str, sources_a: Mapping[int, complex]) -
             drawn_a[amps.order] += _phasor(amps.rms_a, amps.angle_deg)
     linear_a = phase_v / load_ohm if load_ohm else 0
     demand_a = load.demand_a or abs(linear_a + drawn_a.get(1, 0))
-    if demand_a <= 1e-12 * abs(linear_a):
+    summed_a = abs(linear_a) + sum(source.fundamental_a for source in load.source)
+    if not demand_a and study.rectifier:  # the bridge is the only load
+        demand_a = study.rectifier.ideal_line_a(phase_v)
+    if not load.demand_a and demand_a <= 1e-9 * summed_a:
         raise InputError(
             f"{file}: load.demand_a: the load draws no fundamental current, so the limits have "
             "no base. Give demand_a, the maximum demand current"

@@ -2,6 +2,7 @@ import pytest
 from helpers import FIFTH, solved, study
 
 import harmsim
+from harmsim.report.parts import parts_list
 from harmsim.report.verdict import verdict
 
 CALM = FIFTH | {"rated_kv": 5}
@@ -14,6 +15,13 @@ CALM = FIFTH | {"rated_kv": 5}
         (CALM | {"xc_ohm": 2.5}, {}, "leading"),
         (CALM, {"load": {"harmonics": [{"order": 9, "rms_a": 9}]}}, "Triplen orders (9)"),
         (CALM | {"rated_kv": 4.1}, {}, "contingency margin"),
+        (CALM | {"rated_kv": 4800}, {}, "in volts by mistake"),
+        ({"kind": "c-type", "xc_ohm": 9, "tuning": 3, "r_ohm": 9}, {}, "1.C2 has no rated_kv"),
+        (
+            CALM,
+            {"design": {"minimize": "cost", "require": {"pf_pct": {"min": 99}}}},
+            "ignored here",
+        ),
     ],
 )
 def test_each_warning_comes_alone_with_its_cause(branch, tables, words):
@@ -51,3 +59,9 @@ def test_the_rating_that_the_verdict_names_passes():
     said = verdict(harmsim.solve(study(FIFTH | {"rated_kv": 3})).designs[0])
     rated_kv = float(said.remedies[0].split(" at ")[1].split()[0])
     assert solved(FIFTH | {"rated_kv": rated_kv})["compliant"]
+
+
+def test_a_delta_bank_is_ordered_by_its_legs():
+    bank = {"kind": "capacitor", "c_uf": 200, "connection": "delta", "rated_kv": 6}
+    (row,) = parts_list(harmsim.solve(study(bank)).designs[0]).rows
+    assert row[-1] == "6 kV, 8143 kvar, in delta: 3 × 200 µF"

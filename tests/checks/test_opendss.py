@@ -64,3 +64,15 @@ def test_a_hybrid_is_not_supported_there(flags):
         done.returncode,
         "hybrid-1.toml: design 'optimum': a hybrid is not supported there" in done.stderr,
     ) == (2, True)
+
+
+def test_an_infinite_bus_agrees():
+    assert harmsim.compare_opendss(study(FIFTH, supply={"r_ohm": 0, "x_ohm": 0})).exit_status == 0
+
+
+def test_a_singular_circuit_gets_its_reason():
+    arms = [{"kind": "single-tuned", "xc_ohm": xc, "tuning": 5} for xc in (7.3, 21.1)]
+    result = harmsim.compare_opendss(study(*arms)).designs[0]
+    assert result.to_dict()["opendss"]["agrees"] != any(
+        "resonate together" in w for w in result.warnings
+    )

@@ -113,3 +113,9 @@ def test_a_run_that_does_not_settle_gives_no_number(monkeypatch):
 def test_a_bad_rectifier_gets_its_remedy(tables, words):
     with pytest.raises(harmsim.InputError, match=words):
         harmsim.rectifier(study(**tables))
+
+
+def test_a_bridge_that_is_the_only_load_sets_the_demand():
+    document = study(supply={"harmonics": []}, rectifier=SMOOTH) | {"load": {}}
+    indices = harmsim.rectifier(document).unfiltered.figures["indices"]
+    assert indices["tdd_pct"] == pytest.approx(indices["thd_i_pct"], rel=1e-3)

@@ -127,3 +127,10 @@ def test_a_robust_design_complies_where_the_nominal_one_does_not():
 def test_a_bad_tolerance_gets_its_remedy(table, words):
     with pytest.raises(harmsim.InputError, match=words):
         harmsim.tolerance(study(FIFTH, tolerance=table))
+
+
+def test_a_lossless_resonance_between_two_branches_is_unbounded_too():
+    arms = [{"kind": "single-tuned", "xc_ohm": xc, "tuning": 5} for xc in (7, 21)]
+    outcome = harmsim.tolerance(study(*arms))
+    assert outcome.exit_status == 1
+    assert any("no bound" in warning for warning in outcome.designs[0].warnings)

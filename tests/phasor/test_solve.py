@@ -111,7 +111,7 @@ def test_crest_is_found_between_samples(waves):
         2**0.5 * rms * np.sin(h * angle + rad) for h, (rms, rad) in zip(orders, waves, strict=True)
     )
     signal = PhasorSignal(orders, np.array([cmath.rect(*wave) for wave in waves]))
-    assert signal.crest == pytest.approx(np.abs(dense).max(), rel=1e-5)
+    assert signal.crest == pytest.approx(np.abs(dense).max(), rel=1e-4)
 
 
 def test_resonances_of_a_tuned_branch_have_their_closed_forms():

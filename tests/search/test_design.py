@@ -158,7 +158,7 @@ def test_a_search_never_returns_an_unstable_hybrid():
     ).designs[0]
     found = result.to_dict()
     assert (found["feasible"], found["stable"], found["agrees"]) == (True, True, True)
-    assert found["max_delay_us"] == pytest.approx(100, rel=0.01)
+    assert 100 < found["max_delay_us"] < 101
     assert any("little to spare" in warning for warning in found["warnings"])
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import harmsim
 
 TRIPLE = {"kind": "multi-tuned", "q_kvar": 900, "tunings": [4, 6, 10], "antiresonances": [5, 8]}
+DRIVE = {"spectrum": "six-pulse", "fundamental_a": 100}
 BAD = [
     (
         study(supply={"frequncy_hz": 60}),
@@ -29,6 +30,7 @@ BAD = [
     (study(load={"harmonics": [{"order": 5, "rms_a": 1}] * 2}), "order 5 is repeated"),
     (study(load={"harmonics": [{"order": 1, "percent": 1}]}), "Give rms_a"),
     (study(load={"r_ohm": None, "x_ohm": None}), "load.demand_a"),
+    (study() | {"load": {"source": [DRIVE, DRIVE | {"angle_deg": 180}]}}, "Give demand_a"),
     (study(load={"r_ohm": 0, "x_ohm": 0}), "short the bus"),
     (study(FIFTH | {"kind": "notch"}), "capacitor, single-tuned, high-pass, c-type, hybrid"),
     (study(FIFTH | {"c_uf": 3}), "design[1].branch[1]: xc_ohm and c_uf are two ways"),
