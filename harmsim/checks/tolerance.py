@@ -12,7 +12,7 @@ from harmsim.checks.crosscheck import simulate_result, solve_circuit
 from harmsim.checks.records import limit_record
 from harmsim.checks.result import Result
 from harmsim.circuit.model import Circuit
-from harmsim.circuit.tree import Value
+from harmsim.circuit.tree import Value, is_wire
 from harmsim.circuit.variation import varied
 from harmsim.errors import InputError
 from harmsim.limits import ieee18
@@ -26,6 +26,7 @@ from harmsim.solution.solution import Solution
 
 SAMPLES, MOST_SAMPLES = 5000, 1_000_000
 _RUNAWAY = 1e3  # times the nominal voltage or the demand current
+_RINGING = 5  # times a reactor's nominal current
 _CREST_NUMBERS_AT_ONCE = 8_000  # cases times the highest order: a crest needs a whole waveform
 _ORDER = "order "
 
@@ -145,6 +146,12 @@ def _failures(solution: Solution, any_angles: bool) -> dict[str, Value]:
     return {"crest": 1.0 * crest, "other": 1.0 * other}
 
 
+def _rings_without_loss(case: Solution, nominal: Solution) -> bool:
+    damped = {label.split(".")[0] for label, part in case.circuit.parts("R") if not is_wire(part)}
+    lossless = (k for k, _ in case.circuit.parts("L") if k.split(".")[0] not in damped)
+    return any(case.amps[label].rms > _RINGING * nominal.amps[label].rms for label in lossless)
+
+
 def check_sampling(samples: int, seed: int) -> None:
     if not 1 <= samples <= MOST_SAMPLES or seed < 0:
         raise InputError(
@@ -224,6 +231,11 @@ def over_tolerances(
     elif unstable_at is None:
         case = solve_circuit(f"{nominal.name}, worst case", varied(circuit, worst[deciding].at))
         case = simulate_result(case) if simulate else case
+    if any(_rings_without_loss(case, nominal.phasor) for case in cases):
+        warnings.append(
+            "The worst case is a resonance of parts with no resistance, and may be higher still. "
+            "Give the reactors their resistance for a figure to rely on."
+        )
     count = len(circuit.branches)
     outages = tuple(_outage(circuit, n) for n in range(1, count + 1) if count > 1)
     warnings += [

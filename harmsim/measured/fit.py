@@ -78,5 +78,6 @@ def searched(values: Floats, frequency: float, span: float, highest_order: int) 
     """The best fit within `span` of a frequency."""
     top = frequency + span
     orders = max(1, min(highest_order, reach(top, len(values))))
-    tried = (fit(values, float(f), orders) for f in np.linspace(frequency - span, top, 41))
+    grid = np.linspace(frequency - span, top, max(41, 3 * orders))
+    tried = (fit(values, float(f), orders) for f in grid)
     return refined(values, min(tried, key=lambda found: found.residual).frequency, orders)

@@ -10,6 +10,7 @@ from harmsim.measured.recording import Floats
 LEAST_CYCLES = 1.5  # with fewer, harmonics of almost any frequency fit
 _CYCLES_SEEN = 96
 _SAMPLES_A_CYCLE = 400
+_FEW_CYCLES, _ORDERS_IN_FEW_CYCLES = 12, 50
 _MOST_RATIO = 25  # the highest order that may be larger than the fundamental
 
 Band = tuple[float, float]
@@ -77,7 +78,18 @@ def find_fundamental(values: Floats, band: Band | None) -> float:
         return band is not None and band[0] <= frequency <= band[1]
 
     best = near(peak, 1)
+    if 2 <= peak * count < _FEW_CYCLES:
+        # In few cycles, a strong order that the fit leaves out passes for its neighbor.
+        wide = searched(values, peak, 0.4 / count, _ORDERS_IN_FEW_CYCLES)
+        best = wide if wide.residual < 0.1 * best.residual else best
     if is_expected(best.frequency):
+        # What lies in the band may be a harmonic, as is the 3rd of a railway's 16.7 Hz.
+        strongest = _peak(sizes, length, None)
+        if 2 / count < strongest < 0.6 * peak:
+            lower = near(strongest, round(peak / strongest))
+            ratio = best.frequency / lower.frequency
+            if abs(ratio - round(ratio)) < 0.35 and lower.residual < 0.9 * best.residual:
+                best = lower
         return best.frequency / group
     power = float(values.var())
     for ratio in range(2, _MOST_RATIO + 1):

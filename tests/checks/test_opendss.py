@@ -67,7 +67,8 @@ def test_a_hybrid_is_not_supported_there(flags):
 
 
 def test_an_infinite_bus_agrees():
-    assert harmsim.compare_opendss(study(FIFTH, supply={"r_ohm": 0, "x_ohm": 0})).exit_status == 0
+    outcome = harmsim.compare_opendss(study(FIFTH, supply={"r_ohm": 0, "x_ohm": 0}))
+    assert all(result.to_dict()["opendss"]["agrees"] for result in outcome.results)
 
 
 def test_a_singular_circuit_gets_its_reason():

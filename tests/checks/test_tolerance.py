@@ -129,8 +129,10 @@ def test_a_bad_tolerance_gets_its_remedy(table, words):
         harmsim.tolerance(study(FIFTH, tolerance=table))
 
 
-def test_a_lossless_resonance_between_two_branches_is_unbounded_too():
+def test_a_lossless_resonance_between_two_branches_is_named():
     arms = [{"kind": "single-tuned", "xc_ohm": xc, "tuning": 5} for xc in (7, 21)]
     outcome = harmsim.tolerance(study(*arms))
     assert outcome.exit_status == 1
-    assert any("no bound" in warning for warning in outcome.designs[0].warnings)
+    assert any(
+        "the reactors their resistance" in warning for warning in outcome.designs[0].warnings
+    )

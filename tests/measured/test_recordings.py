@@ -3,8 +3,8 @@ import struct
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import example, given
+from hypothesis import example, strategies as st
 
 from harmsim.errors import InputError
 from harmsim.measured import samples
@@ -197,6 +197,8 @@ def test_the_limit_on_samples(read, monkeypatch):
         st.integers(2, 50), st.tuples(st.floats(0, 60), st.floats(-180, 180)), max_size=8
     ),
 )
+@example(hz=16.7, cycles=3, per_cycle=105, first_deg=0, offset=0, waves={3: (20, 0)})
+@example(hz=47, cycles=2.25, per_cycle=105, first_deg=0, offset=0, waves={16: (26, 0)})
 def test_any_steady_wave_comes_back(hz, cycles, per_cycle, first_deg, offset, waves):
     phases = np.arange(int(cycles * per_cycle)) / per_cycle
     spectrum = analyzed(wave(phases, waves | {1: (100, first_deg)}, offset), hz * per_cycle)
