@@ -41,7 +41,7 @@ ngspice:
 # mealpy pins an old numpy, so the peers live apart.
 .venv-peers/.ready: .venv/.run
 	$(BIN)/python -m venv .venv-peers
-	.venv-peers/bin/python -m pip install --quiet mealpy opendssdirect.py pydantic
+	.venv-peers/bin/python -m pip install --quiet mealpy opendssdirect.py pydantic PySpice
 	@touch $@
 
 clean:

@@ -72,7 +72,9 @@ def peak_mb(command: Command) -> float:
     process, most = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
+            # A child that has not yet started its own program shows its parent's memory.
+            children = process.children(recursive=True)
+            family = [process, *(c for c in children if c.cmdline() != c.parent().cmdline())]
             # The proportional size counts a page that processes share only once.
             sizes = [member.memory_full_info() for member in family]
             most = max(most, sum(getattr(size, "pss", size.rss) for size in sizes))
