@@ -4,7 +4,7 @@ import struct
 import numpy as np
 import pytest
 from hypothesis import example, given
-from hypothesis import example, strategies as st
+from hypothesis import strategies as st
 
 from harmsim.errors import InputError
 from harmsim.measured import samples
