@@ -84,22 +84,16 @@ def design_best(
     tolerance_pct: Mapping[str, tuple[float, float]] | None,
 ) -> Result:
     """With `robust`, both standards and every requirement hold over the tolerances."""
-    goal = design.goal and (
-        replace(design.goal, comply=tuple(STANDARDS)) if robust else design.goal
-    )
-    design = replace(design, goal=goal)
-    found = (
-        search_robust(design, settings, tolerance_pct)
-        if goal and robust
-        else search(design, settings)
-    )
-    result = solve_design(found.design)
-    result = simulate_result(result) if simulate else result
-    result = (
-        over_tolerances(result, tolerance_pct, seed=settings.seed, simulate=simulate)
-        if robust
-        else result
-    )
+    if design.goal and robust:
+        design = replace(design, goal=replace(design.goal, comply=tuple(STANDARDS)))
+        found = search_robust(design, settings, tolerance_pct)
+    else:
+        found = search(design, settings)
+    goal, result = design.goal, solve_design(found.design)
+    if simulate:
+        result = simulate_result(result)
+    if robust:
+        result = over_tolerances(result, tolerance_pct, seed=settings.seed, simulate=simulate)
     if not goal:
         return result
 

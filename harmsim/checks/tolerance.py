@@ -28,7 +28,6 @@ SAMPLES, MOST_SAMPLES = 5000, 1_000_000
 _RUNAWAY = 1e3  # times the nominal voltage or the demand current
 _RINGING = 5  # times a reactor's nominal current
 _CREST_NUMBERS_AT_ONCE = 8_000  # cases times the highest order: a crest needs a whole waveform
-_ORDER = "order "
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,10 @@ class Outage:
 
     branch: int
     result: Result | None
+
+    @property
+    def compliant(self) -> bool:
+        return bool(self.result and self.result.compliant)
 
     @property
     def violations(self) -> list[Limit]:
@@ -52,7 +55,7 @@ class Outage:
         steady = self.result if self.result and self.result.stable is not False else None
         return {
             "branch": self.branch,
-            "compliant": bool(steady and steady.compliant),
+            "compliant": self.compliant,
             "violations": [limit_record(limit) for limit in self.violations],
             "indices": steady and steady.figures["indices"],
         }
@@ -110,7 +113,7 @@ def _quick_quantities(solution: Solution) -> dict[str, Value]:
         values[limit.name.replace(".peak_v", ".peak_bound")] = limit.value
     for k, order in enumerate(solution.bus.orders):
         if order > 1 and f"v{order}" not in values:  # no limit of its own, but its ridge counts
-            values[f"{_ORDER}{order}"] = solution.bus.magnitudes[..., k]
+            values[f"order {order}"] = solution.bus.magnitudes[..., k]
     for label, _ in solution.circuit.parts("C"):
         if solution.circuit.rating(label).rated_kv is None:
             values[f"{label}.continuous_rated_kv"] = ieee18.continuous_rated_kv(solution, label)
@@ -241,7 +244,7 @@ def over_tolerances(
     warnings += [
         f"Without branch {outage.branch}, the rest does not comply. Trip them together."
         for outage in outages
-        if not outage.record()["compliant"]
+        if not outage.compliant
     ]
     yield_pct = _yield_pct(box, samples, seed)
     found = Tolerances(box, worst, deciding, case, unstable_at, yield_pct, samples, seed, outages)

@@ -59,6 +59,10 @@ def _crest(time_s: np.ndarray, wave: np.ndarray) -> float:
     return float(y1 - (rise + bend * (t1 - t0)) ** 2 / (4 * bend)) if bend < 0 else float(y1)
 
 
+def _steps_a_cycle(circuit: Circuit) -> int:
+    return max(_ANGLES, 24 * circuit.plant.orders[-1])
+
+
 class _Event:
     """The first `running` branches are in service, and the rest are closed together."""
 
@@ -66,15 +70,16 @@ class _Event:
         self.circuit, self.period_s = circuit, 1 / circuit.plant.frequency_hz
         self.switched = [str(n) for n in range(running + 1, len(circuit.branches) + 1)]
         self.capacitors = [label for label, _ in circuit.parts("C")]
-        self.before = simulate(replace(circuit, branches=circuit.branches[:running]), _STATE_ERROR)[
-            0
-        ]
-        self.after = simulate(circuit, _STATE_ERROR)[0]
+        in_service = replace(circuit, branches=circuit.branches[:running])
+        before, _ = simulate(in_service, _STATE_ERROR)
+        self.after, _ = simulate(circuit, _STATE_ERROR)
         deck = build_deck(circuit)
         self.is_current = {
             label: probe.plus.startswith("i(") for label, probe in deck.states.items()
         }
-        self.steps = max(360, 24 * circuit.plant.orders[-1])
+        self.steps = _steps_a_cycle(circuit)
+        self.starts = self._states(before)
+        self.offsets = self.starts - self._states(self.after)
 
     def _states(self, solution: Solution) -> np.ndarray:
         """Each state at each whole degree. A part that is not yet in the circuit is at rest."""
@@ -109,7 +114,7 @@ class _Event:
         probes = {CURRENT: [deck.amps[n] for n in self.switched]}
         probes |= {name: [deck.volts[name]] for name in (BUS, *self.capacitors)}
         probes = {name: probes[name] for name in names}
-        steps = fineness * max(_ANGLES, 24 * plant.orders[-1])
+        steps = fineness * _steps_a_cycle(circuit)
         step_s = number(self.period_s / steps)
         netlist = deck.text(
             f".options filetype=binary method=trap trtol=1 reltol={number(1e-4 / fineness**2)} "
@@ -129,7 +134,7 @@ class _Event:
         self, degree: int, cycles: float, fineness: float, name: str
     ) -> tuple[np.ndarray, Waves]:
         closing = advanced(self.circuit, np.radians(degree))
-        return self._run(closing, self._states(self.before)[:, degree], cycles, fineness, [name])
+        return self._run(closing, self.starts[:, degree], cycles, fineness, [name])
 
     def transient(
         self, degree: int, cycles: float, names: list[str], fineness: float = 1.0
@@ -138,16 +143,13 @@ class _Event:
         silent = replace(
             self.circuit, plant=replace(self.circuit.plant, supply_v={1: 0j}, drawn_a={})
         )
-        return self._run(silent, self.offsets()[:, degree], cycles, fineness, names)
-
-    def offsets(self) -> np.ndarray:
-        return self._states(self.before) - self._states(self.after)
+        return self._run(silent, self.offsets[:, degree], cycles, fineness, names)
 
     def basis(self) -> tuple[list[int], np.ndarray]:
         """A few closing angles, and the weights that make every other angle's offset of theirs."""
         plant = self.circuit.plant
         scale = [plant.demand_a if amps else plant.nominal_v for amps in self.is_current.values()]
-        offsets = left = self.offsets() / np.array(scale)[:, None]
+        offsets = left = self.offsets / np.array(scale)[:, None]
         degrees: list[int] = []
         while (sizes := np.linalg.norm(left, axis=0)).max() > 1e-3 * np.abs(offsets).max():
             degrees.append(int(sizes.argmax()))
