@@ -84,6 +84,11 @@ class Plant:
     def floating_islands(self) -> list[list[str]]:
         return topology.floating_islands(list(self.place), self.links)
 
+    @cached_property
+    def floating_buses(self) -> set[str]:
+        """Those with no path for a zero sequence."""
+        return {bus for island in self.floating_islands for bus in island}
+
     def feeds(self, bus: str) -> list[Link]:
         return topology.feeds(self.pcc.name, self.links, bus)
 

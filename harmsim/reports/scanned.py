@@ -118,7 +118,7 @@ def _designs(study: Study, name: str | None, notes: list[str]) -> list[Design]:
 def _why_not(case: Case, bus: str, zero_sequence: bool) -> str:
     if bus not in case.plant.place:
         return f"{bus!r} is dead{case.when}"
-    if zero_sequence and any(bus in island for island in case.plant.floating_islands):
+    if zero_sequence and bus in case.plant.floating_buses:
         return f"no grounded winding or supply returns the zero sequence from {bus!r}{case.when}"
     return ""
 

@@ -109,7 +109,7 @@ class StudyResult:
         )
         for result in self.results:
             for case in (x for x in result.each_case if name in x.circuit.plant.place):
-                if zero_sequence and any(name in x for x in case.circuit.plant.floating_islands):
+                if zero_sequence and name in case.circuit.plant.floating_buses:
                     continue
                 named = {"design": result.name} | ({"case": case.name} if result.cases else {})
                 yield named, case.circuit, name

@@ -67,9 +67,8 @@ def _steps_on(
 
 
 def _check_neutrals(plant: Plant, elements: Names, when: str) -> None:
-    floating = {bus for island in plant.floating_islands for bus in island}
-    for load in plant.loads:
-        if load.has_neutral and load.bus in floating and any(h % 3 == 0 for h in load.drawn_a):
+    for load in (load for load in plant.loads if load.bus in plant.floating_buses):
+        if load.has_neutral and any(h % 3 == 0 for h in load.drawn_a):
             raise InputError(
                 f"{elements[load.name]}.wires: this four-wire load's triplens have no neutral "
                 f"path{when}: no delta winding and no grounded supply takes them from "
