@@ -11,6 +11,7 @@ from harmsim.doubts.together import metered_a
 from harmsim.limits.limit import Limit, keyed, shifted
 from harmsim.results.doubt import Doubt, merged
 from harmsim.results.result import Result
+from harmsim.study.marks import Marks, few
 from harmsim.study.model import Design
 
 
@@ -62,20 +63,47 @@ def _doubts(result: Result, setting: Setting) -> Iterator[Doubt]:
                 )
 
 
+def _marked(marks: Marks) -> Iterator[Doubt]:
+    """Nobody knows their other values, so they break no limit, and no search can avoid them."""
+    if marks.assumed:
+        yield Doubt(
+            "assumed",
+            "assumed values",
+            f"the study assumes {'; '.join(marks.assumed)}",
+            (),
+            "Give the true values, and delete their keys from assumed",
+            "Give each its true value, and then delete its key from assumed = [...] in its table.",
+        )
+    if marks.left_out:
+        yield Doubt(
+            "left_out",
+            "what is left out",
+            f"the study lacks {few(marks.left_out)}",
+            (),
+            "Add it, and delete its line from left_out",
+            "Add each to the study, or make sure that it does not matter. Then delete its line "
+            "from left_out, at the top of the study.",
+        )
+
+
 def _with(result: Result, doubts: tuple[Doubt, ...], strict: bool) -> Result:
     joined = (limit for doubt in doubts for limit in doubt.violations if strict)
     return replace(result, doubts=doubts, limits=(*result.limits, *joined)) if doubts else result
 
 
-def doubted(result: Result, design: Design) -> Result:
-    """With a strict design, the doubts' violations join the others."""
+def doubted(result: Result, design: Design, is_avoided: bool = False) -> Result:
+    """A strict design fails under any doubt. With `is_avoided`, so does another under those that
+    a search can avoid. Their violations then join the others.
+    """
     if not result.compliant:
         return result
+    marked = tuple(replace(doubt, fails=design.strict) for doubt in _marked(design.marks))
+    strict = design.strict or is_avoided
     cases = tuple(
-        _with(case, merged(_doubts(case, setting)), design.strict)
+        _with(case, merged((*marked, *_doubts(case, setting))), strict)
         for case, setting in zip(result.each_case, settings(design, result), strict=True)
     )
     if not result.cases:
         return cases[0]
     doubts = merged(doubt for case in cases for doubt in case.doubts)
-    return _with(replace(result, cases=cases), doubts, design.strict)
+    return _with(replace(result, cases=cases), doubts, strict)

@@ -121,7 +121,7 @@ def _written(study: Study, brief: Brief, candidates: Sequence[Candidate]) -> Stu
 
 
 def _proven(design: Design, study: Study, seed: int) -> Result:
-    return doubted(tolerate(design, study.tolerance_pct, seed=seed), replace(design, strict=True))
+    return doubted(tolerate(design, study.tolerance_pct, seed=seed), design, is_avoided=True)
 
 
 def _before(design: Design) -> Result:
@@ -172,7 +172,7 @@ def _unstated(design: Design) -> tuple[str, ...]:
         f"It holds under every doubt that the study leaves open: {listed(held)}. Stating those may "
         "make it cheaper."
     )
-    return (said,) if held and design.tables else ()
+    return (said,) if held and design.tables and not design.marks else ()
 
 
 class _Progress:

@@ -8,8 +8,8 @@ from typing import Any
 
 from harmsim.errors import InputError
 from harmsim.imported import generators, loads
-from harmsim.imported.draft import Draft
-from harmsim.imported.flow import flow_note
+from harmsim.imported.draft import Assumed, Draft
+from harmsim.imported.flow import check_flow
 from harmsim.imported.grids import ENDS, chosen_grid, links_of
 from harmsim.imported.lines import add_line
 from harmsim.imported.net import Net, Row, net_in_memory
@@ -32,13 +32,12 @@ _ON_ONE_BUS: dict[str, Callable[[Draft, Row], None]] = {
 _BUS_KEYS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 _OUT_OF_SERVICE = "Left out: not in service."
 _NOT_FED = "Left out, with all that stands there: nothing imported joins it to this supply."
-_NO_TABLE = {
-    "trafo3w": "DROPPED: a three-winding transformer. Write it as two-winding ones.",
-    "controller": "Not run: taps and powers are those of the tables.",
-}
-_NO_DEMAND = (
-    "ASSUMED: a demand current, since no load draws any. It is the generators' own current, or "
-    "else 1 A. Every current limit rests on it, so give the true one."
+_NOT_RUN = "Not run: taps and powers are those of the tables."
+_THREE_WINDINGS = "DROPPED: a three-winding transformer. Write it as two-winding ones."
+_NO_DEMAND = Assumed(
+    "a demand current, since no load draws any. It is the generators' own current, or else 1 A. "
+    "Every current limit rests on it, so give the true one.",
+    "demand_a",
 )
 
 
@@ -54,9 +53,13 @@ def _add_elements(draft: Draft) -> None:
                 _ON_ONE_BUS[kind](draft, row)
             elif kind == "bus" and row.index not in draft.grid.buses:
                 draft.say(_NOT_FED, row)
+            elif kind == "controller":
+                draft.say(_NOT_RUN, row)
+            elif kind == "trafo3w":
+                draft.leave_out("the three-winding transformer", _THREE_WINDINGS, row)
             elif kind != "bus" and kind not in ENDS:
                 dropped = f"DROPPED: a study has no table for a {kind}, so voltages may differ."
-                draft.say(_NO_TABLE.get(kind, dropped), row)
+                draft.leave_out(f"the {kind}", dropped, row)
 
 
 def _add_demand(draft: Draft) -> None:
@@ -102,7 +105,7 @@ def convert(net: Net, wanted_grid: int | str | None) -> Draft:
             (add_transformer if link.row.kind == "trafo" else add_line)(draft, link)
     _add_elements(draft)
     _add_demand(draft)
-    draft.warnings.append(flow_note(draft, _checked(draft)))
+    check_flow(draft, _checked(draft))
     return draft
 
 

@@ -6,15 +6,26 @@ from typing import Any
 
 from harmsim.imported.grids import Grid
 from harmsim.imported.net import Net, Row
-from harmsim.text import listed
+from harmsim.study.marks import few
+from harmsim.study.schema import ELEMENTS
 
-KINDS = ("supply", "limits", "bus", "transformer", "line", "load", "generator", "bank")
 _SINGLE = ("supply", "limits")
-_MOST_NAMED = 4
+_HARMONICS = ["the harmonics of each nonlinear load or inverter", "the supply's own distortion"]
 _NO_HARMONICS = (
     "NO HARMONICS YET: pandapower holds none, so a pass of this study says nothing of distortion. "
     "Give each nonlinear load and inverter its spectrum, and the supply its own distortion."
 )
+
+
+class Assumed(str):
+    """A note that also marks these keys of its table."""
+
+    keys: tuple[str, ...]
+
+    def __new__(cls, words: str, *keys: str) -> "Assumed":
+        note = super().__new__(cls, f"ASSUMED: {words}")
+        note.keys = keys
+        return note
 
 
 @dataclass(frozen=True)
@@ -37,9 +48,10 @@ def _tidy(value: Any) -> Any:
 class Draft:
     def __init__(self, net: Net, grid: Grid) -> None:
         self.net, self.grid = net, grid
-        self.entries: dict[str, list[Entry]] = {kind: [] for kind in KINDS}
+        self.entries: dict[str, list[Entry]] = {kind: [] for kind in (*_SINGLE, "bus", *ELEMENTS)}
         self.bus_names = _bus_names(net.rows("bus"))
         self.warnings = [_NO_HARMONICS]  # of the whole study
+        self.left_out = list(_HARMONICS)
         self._about: dict[str, dict[str, None]] = defaultdict(dict)
         self._taken = {"element": Counter[str](), "bus": Counter(self.bus_names.values())}
         self._uses = Counter(
@@ -66,9 +78,16 @@ class Draft:
     def say(self, note: str, row: Row) -> None:
         self._about[note][self.called(row)] = None
 
+    def leave_out(self, what: str, note: str, row: Row) -> None:
+        """For what could turn a verdict. `what` is followed by the row's name."""
+        self.left_out.append(f"{what} {self.called(row)!r}")
+        self.say(note, row)
+
     def add(self, kind: str, source: Row, table: dict[str, Any], *notes: str) -> None:
         """The first sentence of a note says what was done, and the rest what the user can do."""
         table = {key: _tidy(value) for key, value in table.items()}
+        if marked := [key for note in notes if isinstance(note, Assumed) for key in note.keys]:
+            table["assumed"] = list(dict.fromkeys(marked))
         self.entries[kind].append(Entry(source, table, notes))
         for note in notes:
             self.say(note, source)
@@ -83,16 +102,11 @@ class Draft:
 
     def notes(self) -> list[str]:
         """Each once, with what it holds for."""
-        said = []
-        for note, about in self._about.items():
-            names = [repr(name) for name in about]
-            if names[_MOST_NAMED + 1 :]:
-                names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
-            said.append(f"{listed(names)}: {note}")
-        return said
+        return [f"{few(map(repr, about))}: {note}" for note, about in self._about.items()]
 
     def tables(self) -> dict[str, Any]:
         document: dict[str, Any] = {"title": self.net.name} if self.net.name else {}
+        document["left_out"] = list(self.left_out)
         for kind, entries in self.entries.items():
             if tables := [entry.table for entry in entries]:
                 document[kind] = tables[0] if kind in _SINGLE else tables

@@ -1,34 +1,45 @@
 """The supply, machines and inverters."""
 
 import math
+from typing import Any, NamedTuple
 
-from harmsim.imported.draft import Draft
+from harmsim.imported.draft import Assumed, Draft
 from harmsim.imported.net import Row
 
 _FAULT_KA, _X_OVER_R, _SUBTRANSIENT_PCT = 10.0, 10.0, 20.0
 _POWER_FACTOR, _LEAST_MVA = 0.8, 0.1
 _NO_FAULT_LEVEL = (
-    f"ASSUMED: a fault current of {_FAULT_KA:g} kA, for want of s_sc_max_mva. Every resonance and "
-    "current limit rests on it, so get the utility's short-circuit power."
+    f"a fault current of {_FAULT_KA:g} kA, for want of s_sc_max_mva. Every resonance and current "
+    "limit rests on it, so get the utility's short-circuit power."
 )
-_NO_X_OVER_R = f"ASSUMED: x_over_r = {_X_OVER_R:g}. Give the true one."
-_NO_SUBTRANSIENT = f"ASSUMED: subtransient_pct = {_SUBTRANSIENT_PCT:g}. Give the data sheet's."
+_NO_X_OVER_R = Assumed(f"x_over_r = {_X_OVER_R:g}. Give the true one.", "x_over_r")
+_NO_SUBTRANSIENT = f"subtransient_pct = {_SUBTRANSIENT_PCT:g}. Give the data sheet's."
 _NO_RATING = (
-    f"ASSUMED: a rating for its kW at a power factor of {_POWER_FACTOR:g}, of at least its kVA "
-    f"and of {1e3 * _LEAST_MVA:g} kVA. Give the nameplate's kva."
+    f"a rating for its kW at a power factor of {_POWER_FACTOR:g}, of at least its kVA and of "
+    f"{1e3 * _LEAST_MVA:g} kVA. Give the nameplate's kva."
 )
-_INVERTER = (
-    "ASSUMED: an inverter, open to harmonics and making none. Give those that it makes as a "
-    "[[load]] on its bus. For a machine, give kva, subtransient_pct and x_over_r instead."
+_INVERTER = Assumed(
+    "an inverter, open to harmonics and making none. Give those that it makes as a [[load]] on "
+    "its bus. For a machine, give kva, subtransient_pct and x_over_r instead.",
+    "inverter",
 )
 _SAVED_POWER = (
     "It holds no voltage here, but keeps the power of the load flow that was saved with the "
     "network. That must be of the network as it now stands."
 )
-_NO_SAVED_POWER = (
-    "It holds no voltage here, and its unknown power is ASSUMED 0, so voltages differ from "
-    "pandapower's. Run pandapower.runpp before saving, or give p_kw and q_kvar."
+_NO_SAVED_POWER = Assumed(
+    "no kvar. It holds no voltage here. Run pandapower.runpp before saving, or give q_kvar.",
+    "q_kvar",
 )
+
+
+class _Plate(NamedTuple):
+    """An impedance, in percent on the base of `mva`, with the notes of what was assumed."""
+
+    mva: float
+    z_pct: float
+    x_over_r: float
+    notes: list[str]
 
 
 def machine_x_over_r(row: Row, key: str) -> tuple[float, list[str]]:
@@ -38,25 +49,41 @@ def machine_x_over_r(row: Row, key: str) -> tuple[float, list[str]]:
     return 1 / row.positive(key) if row.number(key) else math.inf, []
 
 
-def _short_circuit(row: Row, kv: float) -> tuple[float, float, list[str]]:
-    """An external grid's MVA and X / R."""
+def _assumed(draft: Draft, row: Row, words: str, key: str) -> Assumed:
+    """The supply has one key for a machine's rating and its impedance."""
+    return Assumed(words, "short_circuit_mva" if row is draft.grid.feed else key)
+
+
+def _external_grid(draft: Draft, row: Row, kv: float) -> _Plate:
     level = "min" if row.has("s_sc_min_mva") and not row.has("s_sc_max_mva") else "max"
     x_over_r, notes = machine_x_over_r(row, f"rx_{level}")
-    if not row.has(f"s_sc_{level}_mva"):
-        return round(math.sqrt(3) * kv * _FAULT_KA, 3), x_over_r, [_NO_FAULT_LEVEL, *notes]
-    return row.positive(f"s_sc_{level}_mva"), x_over_r, notes
+    if not row.has(key := f"s_sc_{level}_mva"):
+        notes.insert(0, _assumed(draft, row, _NO_FAULT_LEVEL, "kva"))
+    return _Plate(
+        row.positive(key, round(math.sqrt(3) * kv * _FAULT_KA, 3)), 100.0, x_over_r, notes
+    )
 
 
-def _subtransient(row: Row, kv: float, power_mva: complex) -> tuple[float, float, float, list[str]]:
-    """A synchronous machine's MVA, its percent impedance at the bus's voltage, and X / R."""
+def _synchronous(draft: Draft, row: Row, kv: float, power_mva: complex) -> _Plate:
     guess_mva = max(abs(power_mva.real) / _POWER_FACTOR, abs(power_mva), _LEAST_MVA)
     mva, rated_kv = row.positive("sn_mva", guess_mva), row.positive("vn_kv", kv)
     x_pu = row.positive("xdss_pu", _SUBTRANSIENT_PCT / 100)
     r_pu = row.number("rdss_ohm", 0) * mva / rated_kv**2
     x_over_r = _X_OVER_R if not row.has("rdss_ohm") else x_pu / r_pu if r_pu else math.inf
-    missing = {"sn_mva": _NO_RATING, "xdss_pu": _NO_SUBTRANSIENT, "rdss_ohm": _NO_X_OVER_R}
-    notes = [note for key, note in missing.items() if not row.has(key)]
-    return mva, 100 * math.hypot(r_pu, x_pu) * (rated_kv / kv) ** 2, x_over_r, notes
+    missing = {
+        "sn_mva": _assumed(draft, row, _NO_RATING, "kva"),
+        "xdss_pu": _assumed(draft, row, _NO_SUBTRANSIENT, "subtransient_pct"),
+        "rdss_ohm": _NO_X_OVER_R,
+    }
+    notes: list[str] = [note for key, note in missing.items() if not row.has(key)]
+    return _Plate(mva, 100 * math.hypot(r_pu, x_pu) * (rated_kv / kv) ** 2, x_over_r, notes)
+
+
+def _plate(draft: Draft, row: Row, power_mva: complex) -> _Plate:
+    kv = draft.net.referred(row, "bus").positive("vn_kv")
+    if row.kind == "gen":
+        return _synchronous(draft, row, kv, power_mva)
+    return _external_grid(draft, row, kv)
 
 
 def _saved_mva(draft: Draft, row: Row) -> complex | None:
@@ -67,25 +94,23 @@ def _saved_mva(draft: Draft, row: Row) -> complex | None:
 
 
 def add_supply(draft: Draft) -> None:
-    row, kv = draft.grid.feed, draft.bus_kv(draft.grid.pcc)
+    row = draft.grid.feed
+    mva, z_pct, x_over_r, notes = _plate(draft, row, _saved_mva(draft, row) or 0j)
     if row.kind == "gen":
-        mva, z_pct, x_over_r, notes = _subtransient(row, kv, _saved_mva(draft, row) or 0j)
-        mva *= 100 / z_pct
         notes.append("This slack generator is the supply, behind its subtransient impedance.")
-    else:
-        mva, x_over_r, notes = _short_circuit(row, kv)
-        if (least_mva := row.number("s_sc_min_mva", mva)) < mva:
-            notes.append(
-                "This is its highest short-circuit power. To judge the lowest too, add two cases, "
-                f"one with supply = {{ short_circuit_mva = {least_mva:g} }}."
-            )
+    elif (least_mva := row.number("s_sc_min_mva", mva)) < mva:
+        draft.left_out.append(f"a case with the supply at its weakest, {least_mva:g} MVA")
+        notes.append(
+            "This is its highest short-circuit power. To judge the lowest too, add two cases, "
+            f"one with supply = {{ short_circuit_mva = {least_mva:g} }}."
+        )
     if angle_deg := row.number("va_degree", 0):
         notes.append(f"Its angle of {angle_deg:g} degrees is taken as 0, and all others follow.")
     table = {
         "bus": draft.bus_names[draft.grid.pcc],
         "frequency_hz": draft.net.frequency_hz,
-        "voltage_kv": kv,
-        "short_circuit_mva": mva,
+        "voltage_kv": draft.bus_kv(draft.grid.pcc),
+        "short_circuit_mva": mva * 100 / z_pct,
         "x_over_r": x_over_r,
         "operating_pct": 100 * row.number("vm_pu", 1),
         "load_flow": True,
@@ -97,11 +122,9 @@ def _delivered(mva: complex) -> dict[str, float]:
     return {"p_kw": 1e3 * mva.real, "q_kvar": 1e3 * mva.imag}
 
 
-def _add_machine(
-    draft: Draft, row: Row, power_mva: complex, plate: tuple[float, float, float], *notes: str
-) -> None:
-    table = {"kva": 1e3 * plate[0], "subtransient_pct": plate[1], "x_over_r": plate[2]}
-    draft.add_shunt("generator", row, table | _delivered(power_mva), *notes)
+def _add_machine(draft: Draft, row: Row, plate: _Plate, keys: dict[str, Any], *notes: str) -> None:
+    table = {"kva": 1e3 * plate.mva, "subtransient_pct": plate.z_pct, "x_over_r": plate.x_over_r}
+    draft.add_shunt("generator", row, table | keys, *plate.notes, *notes)
 
 
 def add_inverter(draft: Draft, row: Row, mva: complex, *notes: str, part: str = "") -> None:
@@ -112,9 +135,9 @@ def add_inverter(draft: Draft, row: Row, mva: complex, *notes: str, part: str = 
 def add_static_generator(draft: Draft, row: Row, mva: complex) -> None:
     is_machine = row.text("generator_type").startswith("async")
     if is_machine and row.has("lrc_pu") and row.has("sn_mva"):
-        x_over_r, notes = machine_x_over_r(row, "rx")
-        plate = row.positive("sn_mva"), 100 / row.positive("lrc_pu"), x_over_r
-        return _add_machine(draft, row, mva, plate, *notes)
+        z_pct = 100 / row.positive("lrc_pu")
+        plate = _Plate(row.positive("sn_mva"), z_pct, *machine_x_over_r(row, "rx"))
+        return _add_machine(draft, row, plate, _delivered(mva))
     return add_inverter(draft, row, mva)
 
 
@@ -122,14 +145,11 @@ def add_voltage_holder(draft: Draft, row: Row) -> None:
     """A generator, or an external grid beside the supply."""
     if row is draft.grid.feed:
         return
-    kv, saved = draft.net.referred(row, "bus").positive("vn_kv"), _saved_mva(draft, row)
+    saved, notes = _saved_mva(draft, row), []
     power_mva = saved or 0j
-    if row.kind == "gen":
-        if saved is None or not row.flag("slack", False):
-            power_mva = complex(row.number("p_mw") * row.number("scaling", 1), power_mva.imag)
-        mva, z_pct, x_over_r, notes = _subtransient(row, kv, power_mva)
-    else:
-        z_pct, (mva, x_over_r, notes) = 100.0, _short_circuit(row, kv)
+    if row.kind == "ext_grid":
         notes.append("A second infeed, written as a generator. --grid makes it the supply.")
+    elif saved is None or not row.flag("slack", False):
+        power_mva = complex(row.number("p_mw") * row.number("scaling", 1), power_mva.imag)
     notes.append(_NO_SAVED_POWER if saved is None else _SAVED_POWER)
-    _add_machine(draft, row, power_mva, (mva, z_pct, x_over_r), *notes)
+    _add_machine(draft, row, _plate(draft, row, power_mva), _delivered(power_mva), *notes)

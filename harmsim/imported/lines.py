@@ -2,7 +2,7 @@
 
 import math
 
-from harmsim.imported.draft import Draft
+from harmsim.imported.draft import Assumed, Draft
 from harmsim.imported.grids import ENDS, Link
 from harmsim.study.links import LEAST_OHM_PER_KV2
 
@@ -10,9 +10,11 @@ _TIE_OHM_PER_KV2 = 2 * LEAST_OHM_PER_KV2  # 100 MW then drop the voltage by 2e-5
 _SWITCH_X_OVER_R = 0.5  # as in pandapower's load flow
 _TIE = "Closed, and written as a line with next to no impedance. A [[case]] can turn it off."
 _OPEN_END = "Open at one end, which has a bus of its own. Its capacitance stays on the plant."
-_NO_ZERO_SEQUENCE = (
-    "ASSUMED: the same impedance in the zero sequence. Where triplens flow, add r0_ohm_per_km and "
-    "x0_ohm_per_km."
+_NO_ZERO_SEQUENCE = Assumed(
+    "the same impedance in the zero sequence. Where triplens flow, add r0_ohm_per_km and "
+    "x0_ohm_per_km.",
+    "r0_ohm_per_km",
+    "x0_ohm_per_km",
 )
 _DROPPED = {
     "g_us_per_km": "Its conductance to ground is dropped.",

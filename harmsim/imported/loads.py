@@ -3,25 +3,29 @@
 import math
 from typing import Any
 
-from harmsim.imported.draft import Draft
+from harmsim.imported.draft import Assumed, Draft
 from harmsim.imported.generators import add_inverter, machine_x_over_r
 from harmsim.imported.net import Row
 from harmsim.study.network_tables import MOST_STEPS
 
 _PARTS = {1: "constant current", 2: "constant impedance"}  # by the voltage's exponent
-_LEADING = (
-    "It leads, so it has the cigre model, which holds no capacitor. Capacitors resonate: if it has "
-    "any, take their kvar out of it and write them as a [[bank]]."
+_LEADING = Assumed(
+    "the cigre model, which holds no capacitor, though it leads. Capacitors resonate: if it has "
+    "any, take their kvar out of it and write them as a [[bank]].",
+    "model",
 )
 _NEGATIVE = "It delivers power, or only leads, so it is written as an inverter."
 _UNBALANCED = "Its three phases are summed, and taken as balanced."
-_NO_STARTING = (
-    "ASSUMED: a plain load, for want of lrc_pu. To harmonics a motor is its starting impedance: "
-    'add model = "motor", with kva, starting_ratio and x_over_r.'
+_NO_STARTING = Assumed(
+    "a plain load, for want of lrc_pu. To harmonics a motor is its starting impedance: "
+    'add model = "motor", with kva, starting_ratio and x_over_r.',
+    "model",
 )
-_PLAIN_BANK = (
-    "ASSUMED: plain capacitors in a wye, rated at the shunt's voltage. Give any reactors, the "
-    "connection and rated_kv from the nameplate."
+_PLAIN_BANK = Assumed(
+    "plain capacitors in a wye, rated at the shunt's voltage. Give any reactors, the "
+    "connection and rated_kv from the nameplate.",
+    "kind",
+    "rated_kv",
 )
 _STEPS_OFF = "Only the steps that are on are imported. The others would move its resonance."
 
@@ -44,7 +48,7 @@ def power_mva(row: Row) -> complex:
 
 
 def phases_mva(draft: Draft, row: Row) -> complex:
-    draft.say(_UNBALANCED, row)
+    draft.leave_out("the unbalance of", _UNBALANCED, row)
     phases = (complex(row.number(f"p_{x}_mw", 0), row.number(f"q_{x}_mvar", 0)) for x in "abc")
     return sum(phases, 0j) * row.number("scaling", 1)
 
@@ -109,7 +113,7 @@ def add_shunt(draft: Draft, row: Row) -> None:
         complex(sizes.number("p_mw", 0), sizes.number("q_mvar")) * count * (bus_kv / rated_kv) ** 2
     )
     if step < row.number("max_step", step):
-        draft.say(_STEPS_OFF, row)
+        draft.leave_out("the steps that are off of", _STEPS_OFF, row)
     if has_capacitors := mva.imag < 0:
         table = {"kind": "capacitor", "q_kvar": -1e3 * mva.imag, "rated_kv": rated_kv}
         steps = {"steps": int(count)} if count in range(2, MOST_STEPS + 1) else {}

@@ -5,20 +5,21 @@ import math
 import re
 from typing import Any
 
-from harmsim.imported.draft import Draft
+from harmsim.imported.draft import Assumed, Draft
 from harmsim.imported.grids import Link
 from harmsim.imported.net import Row
 
 _GROUP = re.compile(r"(d|yn|y|zn|z)(d|yn|y|zn|z)(\d{0,2})")
 _MOST_IMPEDANCE_PCT = 100
-_NO_GROUP = (
-    "ASSUMED: the windings of its vector_group. They decide where triplens flow, so check the "
-    "nameplate."
+_NO_GROUP = Assumed(
+    "the windings of its vector_group. They decide where triplens flow, so check the nameplate.",
+    "vector_group",
 )
 _ZIGZAG = "Its zigzag is written as a star, facing a delta if it is grounded."
-_OTHER_CLOCK = (
-    "Its shift_degree holds, as in pandapower, though its vector group has another. The shift "
-    "decides which harmonics cancel, so check the nameplate."
+_OTHER_CLOCK = Assumed(
+    "its shift_degree, as in pandapower, though its vector group has another. The shift decides "
+    "which harmonics cancel, so check the nameplate.",
+    "vector_group",
 )
 _MAGNETIZING = "Its magnetizing branch is dropped."
 _ZERO_SEQUENCE = "Its zero-sequence impedance is taken as the positive sequence's."

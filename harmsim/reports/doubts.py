@@ -5,23 +5,27 @@ from harmsim.reports.section import Section
 from harmsim.reports.table import PAGE_ROWS, Table
 from harmsim.reports.tables import unused_columns
 from harmsim.reports.words import Worded, capital
+from harmsim.results.doubt import Doubt
 from harmsim.results.result import Result
 from harmsim.text import listed
 
 
+def reason(result: Result, doubt: Doubt) -> str:
+    """What would break and when, or else what the study has marked."""
+    worst = doubt.worst
+    return f"{doubt.when}, {limit_words.against(result, worst)}" if worst else doubt.when
+
+
 def proviso(result: Result) -> str:
     """For the headline: on what, by how much it would fail, and what to do."""
-    worst = max(result.doubts, key=lambda doubt: doubt.worst.used)
+    worst = max(result.doubts, key=lambda doubt: doubt.used)
     subjects = listed([doubt.subject for doubt in result.doubts])
-    failure = limit_words.against(result, worst.worst)
-    return f"rests on {subjects}: {worst.when}, {failure}. {worst.ask}"
+    failure = f": {reason(result, worst)}" if worst.violations else ""
+    return f"rests on {subjects}{failure}. {worst.ask}"
 
 
 def lines(result: Result) -> tuple[str, ...]:
-    said = {
-        x.name: f"{capital(x.when)}, {limit_words.against(result, x.worst)}. {x.settle}"
-        for x in result.doubts
-    }
+    said = {x.name: f"{capital(reason(result, x))}. {x.settle}" for x in result.doubts}
     return tuple(Worded(f"({name}) {line}", line) for name, line in said.items())
 
 

@@ -126,7 +126,7 @@ def verdict(result: Result) -> Verdict:
     broken, said = _broken(result), doubts.lines(result)
     deciding = max(broken or result.limits, key=lambda limit: limit.used)
     scope = _scope(result) + _coverage(result, deciding)
-    if not broken:
+    if result.compliant:
         margin = (f"Nearest to its limit: {limit_words.against(result, deciding)}.",)
         if result.doubts:
             headline = f"In doubt. The pass of {standards}{_scope(result)} {doubts.proviso(result)}"

@@ -138,7 +138,8 @@ class Result:
 
     @property
     def compliant(self) -> bool:
-        return self.stable is not False and not self.violations
+        is_refused = any(doubt.fails for doubt in self.doubts)
+        return self.stable is not False and not self.violations and not is_refused
 
     @cached_property
     def resonances(self) -> list[scan.Resonance]:

@@ -32,6 +32,8 @@ def _supply_table(base: Mapping[str, Any], changes: dict[str, Any], where: str) 
             f"{where}.{key}: this is the same in every case. Remove it; for a high or a low "
             "voltage, give operating_pct"
         )
+    if "assumed" in changes:
+        raise InputError(f"{where}.assumed: this holds for every case. Move it under [supply]")
     replaced = {
         key
         for given, other in (_IMPEDANCE_WAYS, _IMPEDANCE_WAYS[::-1])

@@ -14,7 +14,7 @@ from harmsim.limits.standards import STANDARDS
 from harmsim.solution.indices import INDICES
 from harmsim.study.limit_tables import Standards
 from harmsim.study.network_tables import MOST_BUSES, MOST_STEPS
-from harmsim.study.plant_tables import Name, key
+from harmsim.study.plant_tables import Assuming, Name, key
 from harmsim.study.table import Table, check_known, check_one_way
 from harmsim.study.values import (
     ANY_SIGN,
@@ -155,8 +155,16 @@ class BranchTable(Table):
         return self
 
 
-class BankTable(BranchTable):
+class BankTable(Assuming, BranchTable):
     name: Name
+
+    @classmethod
+    def check_keys(cls, table: dict[str, Any]) -> None:
+        super().check_keys({name: value for name, value in table.items() if name != "assumed"})
+
+    def given(self) -> dict[str, Any]:
+        """Its keys as a branch."""
+        return {name: value for name, value in super().given().items() if name != "assumed"}
 
     @model_validator(mode="after")
     def _check_installed(self) -> Self:

@@ -47,12 +47,13 @@ def schema_text() -> str:
             definition["allOf"] = groups
     loads = schema["properties"]["load"]
     schema["properties"]["load"] = {"anyOf": [loads["items"], loads]}
-    schema["$defs"]["BankTable"]["allOf"] = schema["$defs"]["BranchTable"]["allOf"] = [
-        {
-            "if": {"properties": {"kind": {"const": name}}},
-            "then": {"propertyNames": {"enum": kind.keys}, "allOf": _groups(kind)},
-        }
-        for name, kind in KINDS.items()
-    ]
+    for table, own in (("BankTable", ["assumed"]), ("BranchTable", [])):
+        schema["$defs"][table]["allOf"] = [
+            {
+                "if": {"properties": {"kind": {"const": name}}},
+                "then": {"propertyNames": {"enum": kind.keys + own}, "allOf": _groups(kind)},
+            }
+            for name, kind in KINDS.items()
+        ]
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "harmsim study"}
     return json.dumps(head | schema, indent=1) + "\n"

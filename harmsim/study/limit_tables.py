@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from harmsim.limits.standards import BUS_STANDARDS
 from harmsim.limits.tables import CAPACITOR_PCT, IEEE519_EDITIONS
-from harmsim.study.plant_tables import HIGHEST_ORDER, Positive, key
+from harmsim.study.plant_tables import HIGHEST_ORDER, Assuming, Positive, key
 from harmsim.study.table import Table
 from harmsim.study.values import POSITIVE, Flag, ListOf, Number, Rule, TableOf, Word, shown
 
@@ -46,7 +46,7 @@ class Own(Table):
         return self
 
 
-class Limits(Table):
+class Limits(Assuming):
     ieee519: Annotated[Any, Word(tuple(map(str, IEEE519_EDITIONS)))] = key("Edition", 2022)
     demand_a: Positive = key("The maximum demand current at the PCC. Default: the loads' own")
     pcc: Annotated[Any, Standards(BUS_STANDARDS)] = key("The standards at the PCC", ["ieee519"])

@@ -13,6 +13,7 @@ from harmsim.circuit.plant import Plant
 from harmsim.circuit.terms import Terms
 from harmsim.circuit.units import Value
 from harmsim.errors import InputError, suggest
+from harmsim.study.marks import Marks
 from harmsim.study.names import resolved
 from harmsim.study.suggest_tables import Wishes
 from harmsim.study.unstated import Unstated
@@ -55,6 +56,7 @@ class Design:
     tables: tuple[dict[str, Any], ...] = ()
     goal: Goal | None = None
     unstated: Unstated = field(default_factory=Unstated)
+    marks: Marks = field(default_factory=Marks)
     oddities: tuple[str, ...] = ()  # warnings of the study's values that look wrong
     strict: bool = False  # a doubt is a failure
     removed: tuple[Branch, ...] = ()  # installed banks that it takes out, or gives reactors

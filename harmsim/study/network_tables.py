@@ -9,6 +9,7 @@ from harmsim.circuit.elements import GROUNDED, Connection
 from harmsim.limits.standards import BUS_STANDARDS
 from harmsim.study.limit_tables import Standards
 from harmsim.study.plant_tables import (
+    Assuming,
     EddyLoss,
     Growing,
     Kilovolts,
@@ -50,7 +51,7 @@ class BusTable(Table):
     limits: Annotated[Any, Standards(BUS_STANDARDS)] = key("The standards of its voltage", [])
 
 
-class TransformerTable(Growing):
+class TransformerTable(Assuming, Growing):
     name: Name
     hv_bus: Name
     lv_bus: Name
@@ -86,7 +87,7 @@ class TransformerTable(Growing):
         return self
 
 
-class LineTable(Growing):
+class LineTable(Assuming, Growing):
     needs = ((("r_ohm", "x_ohm"), ("length_km", "r_ohm_per_km", "x_ohm_per_km")),)
     may = (("c_uf", "c_uf_per_km"), ("r0_ohm", "r0_ohm_per_km"), ("x0_ohm", "x0_ohm_per_km"))
     name: Name
@@ -122,7 +123,7 @@ class LineTable(Growing):
         return self
 
 
-class GeneratorTable(Growing):
+class GeneratorTable(Assuming, Growing):
     name: Name
     bus: Name = key("Default: the supply's")
     inverter: Annotated[Any, Flag()] = key("It is open to harmonics, with no impedance", False)

@@ -6,7 +6,7 @@ from typing import Any
 
 from harmsim.circuit.plant import Plant
 from harmsim.circuit.units import PHASES
-from harmsim.study.schema import StudyFile
+from harmsim.study.schema import ELEMENTS, StudyFile
 
 # Below these, a percent is far likelier to be a per-unit value.
 _LEAST_PCT = {
@@ -25,7 +25,7 @@ _LEAST_GRID_VA = 5e6  # that a plant takes at 200 kV and above
 def _tables(study: StudyFile) -> Iterator[tuple[str, Any]]:
     single = {"supply": study.supply, "supply.transformer": study.supply.transformer}
     yield from ((k, x) for k, x in (single | {"rectifier": study.rectifier}).items() if x)
-    for kind in ("transformer", "line", "load", "generator", "bank"):
+    for kind in ELEMENTS:
         yield from study.listed(kind)
     for where, design in study.listed("design"):
         yield from ((f"{where}.branch[{n}]", x) for n, x in enumerate(design.branch, 1))

@@ -16,7 +16,7 @@ from harmsim.study.design_tables import check_ratings
 from harmsim.study.links import build_line, build_transformer
 from harmsim.study.loads import build_generator, build_load, fundamental_a
 from harmsim.study.names import Names, resolved
-from harmsim.study.schema import StudyFile
+from harmsim.study.schema import ELEMENTS, StudyFile
 from harmsim.study.sources import Sources
 from harmsim.study.supply import build_supply, short_circuit_a
 from harmsim.study.terms import build_terms
@@ -37,7 +37,7 @@ class PlantBuilder:
                     f"{where}.name: {bus.name!r} is repeated: it is the supply's bus, at "
                     f"{self.pcc.nominal_kv:g} kV. Give this one its own name"
                 )
-        for kind in ("transformer", "line", "load", "generator", "bank"):
+        for kind in ELEMENTS:
             for where, table in study.listed(kind):
                 self.names.claim(table.name, where)
         self.drawn = [

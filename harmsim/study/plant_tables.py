@@ -8,8 +8,18 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from harmsim.circuit.terms import Prices
 from harmsim.circuit.tree import Growth
 from harmsim.circuit.units import PHASE_V_PER_KV, PHASES
-from harmsim.study.table import Table, check_unique
-from harmsim.study.values import ANY_SIGN, NAME, NOT_NEGATIVE, POSITIVE, Flag, Number, Text, Word
+from harmsim.study.table import Table, check_known, check_unique
+from harmsim.study.values import (
+    ANY_SIGN,
+    NAME,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Flag,
+    ListOf,
+    Number,
+    Text,
+    Word,
+)
 
 HIGHEST_ORDER, MOST_SOURCES = 500, 1000
 _INTERHARMONICS = ": the model has whole harmonics only"
@@ -33,6 +43,19 @@ def key(description: str, default: Any = None) -> Any:
 
 def _check_orders(harmonics: list[Any]) -> None:
     check_unique((h.order for h in harmonics), "in harmonics, order", "Give each order once")
+
+
+class Assuming(Table):
+    assumed: Annotated[Any, ListOf(Text(), 0, 100)] = key(
+        "This table's keys whose values are guesses. A pass is in doubt while any is listed", []
+    )
+
+    @field_validator("assumed", mode="after")
+    @classmethod
+    def _check_assumed(cls, given: list[str]) -> list[str]:
+        keys = [x.strip().lower() for x in given]
+        check_known(keys, cls.model_fields)
+        return list(dict.fromkeys(keys))
 
 
 class Growing(Table):
@@ -70,7 +93,7 @@ class Measured(Table):
     percentile: Percentage = key("Of a meter's log", 95.0)
 
 
-class SupplyTable(Growing, Measured):
+class SupplyTable(Assuming, Growing, Measured):
     needs = (("voltage_kv", "phase_voltage_v"),)
     may = ((("r_ohm", "x_ohm"), ("short_circuit_mva", "x_over_r")),)
     frequency_hz: Annotated[Any, Number(1, 2000)] = key("The fundamental", ...)
@@ -137,7 +160,7 @@ class Source(Measured):
         return self.fundamental_a if self.kva is None else 1e3 * self.kva / (PHASES * phase_v)
 
 
-class LoadTable(Growing):
+class LoadTable(Assuming, Growing):
     may = ((("p_kw", "q_kvar"), ("r_ohm", "x_ohm")),)
     name: Name = key("What a case calls it", "load")
     bus: Name = key("Default: the supply's")

@@ -13,6 +13,7 @@ from harmsim.circuit.case import Case
 from harmsim.errors import InputError
 from harmsim.study.cases import build_cases, dead_bus_notes
 from harmsim.study.designs import build_design
+from harmsim.study.marks import marks_in
 from harmsim.study.model import UNFILTERED, Design, Study
 from harmsim.study.oddities import oddities
 from harmsim.study.plant import PlantBuilder
@@ -79,6 +80,7 @@ def _built(document: dict[str, Any], file: str, default_demand_a: float | None) 
         whole,
         tuple(cases),
         unstated=unstated_in(checked, whole.plant, bridge),
+        marks=marks_in(checked, cases),
         oddities=oddities(checked, whole.plant),
     )
     return Study(
@@ -90,7 +92,12 @@ def _built(document: dict[str, Any], file: str, default_demand_a: float | None) 
             for where, table in checked.listed("design")
         ),
         document=document,
-        notes=(*sources.notes, *dead_bus_notes(cases), *terms_notes(checked, terms)),
+        notes=(
+            *sources.notes,
+            *dead_bus_notes(cases),
+            *terms_notes(checked, terms),
+            *unfiltered.marks.notes,
+        ),
         inputs=tuple(sources.files),
         tolerance_pct=checked.tolerance.given() if checked.tolerance else None,
         bridge=bridge,

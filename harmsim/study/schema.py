@@ -22,9 +22,10 @@ from harmsim.study.network_tables import (
 from harmsim.study.plant_tables import Cost, LoadTable, SupplyTable, key
 from harmsim.study.suggest_tables import Project, SuggestTable
 from harmsim.study.table import Table, check_unique
-from harmsim.study.values import Text
+from harmsim.study.values import ListOf, Text
 
 MOST_DESIGNS, MOST_BANKS = 5000, 500
+ELEMENTS = ("transformer", "line", "load", "generator", "bank")
 _MOST_ERRORS_SHOWN = 8
 
 T = TypeVar("T", bound=Table)
@@ -32,6 +33,9 @@ T = TypeVar("T", bound=Table)
 
 class StudyFile(Table):
     title: Annotated[Any, Text()] = key("Default: the file's stem")
+    left_out: Annotated[Any, ListOf(Text(), 0, MOST_ELEMENTS)] = key(
+        "What the plant has and the study lacks. A pass is in doubt while any is listed", []
+    )
     supply: SupplyTable
     bus: list[BusTable] = Field([], max_length=MOST_BUSES)
     transformer: list[TransformerTable] = Field([], max_length=MOST_ELEMENTS)

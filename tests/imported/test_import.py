@@ -164,7 +164,7 @@ def test_all_that_is_dropped_or_assumed_is_said(imported, tmp_path, caplog):
         "'utility': ASSUMED: a fault current of 10 kA",
         "magnetizing branch is dropped",
         "'turbine': ASSUMED: subtransient_pct",
-        "'turbine': It holds no voltage here, and its unknown power",
+        "'turbine': ASSUMED: no kvar",
         "'T6': DROPPED",
         "'town': DROPPED",
         "'standby': Left out",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from harmsim.circuit.elements import Branch
 from harmsim.limits.limit import worst_of_each
-from harmsim.reports import anatomy, limit_words, money, tables
+from harmsim.reports import anatomy, doubts, limit_words, money, tables
 from harmsim.reports.client.choice import cost_of, examined
 from harmsim.reports.table import DOUBTFUL, FAIL, PASS
 from harmsim.reports.verdict import verdict
@@ -84,8 +84,7 @@ def _power_factor(result: Examined, study: StudyResult) -> list[str]:
 
 def _doubts(result: Examined) -> list[str]:
     return [
-        f"In doubt: the pass rests on {doubt.subject}. {capital(doubt.when)}, "
-        f"{limit_words.against(result, doubt.worst)}."
+        f"In doubt: the pass rests on {doubt.subject}. {capital(doubts.reason(result, doubt))}."
         for doubt in result.doubts
     ]
 
