@@ -16,8 +16,6 @@ from harmsim.spice.elements.transformer import add_transformer
 from harmsim.spice.runs import Run, runs_of
 from harmsim.spice.wiring import TWIN, Wiring, phases_for
 
-RAMP_CYCLES = 3
-
 
 def fixed_step_options(pivot_share: float) -> str:
     """trtol turns step control off, so that every step is the one asked for.

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from harmsim.errors import InputError
 from harmsim.measured.decode.delimited import Row, rows_of, split
+from harmsim.measured.decode.signatures import is_workbook
 from harmsim.measured.logs.layout import HEAD_ROWS, Layout, find_layout
 from harmsim.measured.logs.timeline import LEAST_INTERVAL_S
 from harmsim.textfile import decoded, open_text
@@ -118,6 +119,4 @@ def _sheet_tables(path: Path) -> list[Table]:
 def tables_in(path: Path) -> list[Table]:
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or a locked workbook. Save it as plain xlsx or as CSV")
-    return _sheet_tables(path) if head.startswith(b"PK\x03\x04") else [_text_table(path, head)]
+    return _sheet_tables(path) if is_workbook(head) else [_text_table(path, head)]
