@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harmsim.crew import stopped_by
+from harmsim.crew import checkpoint, stopped_by
 from harmsim.errors import InputError, SimulationError
 from harmsim.spice.program import find_ngspice
 from harmsim.spice.rawfile import Plot, read_plots
@@ -87,6 +87,7 @@ def _execute(command: list[str], folder: str, timeout_s: float) -> tuple[int, st
         if process.returncode is None:
             _kill(process)
             process.wait()
+    checkpoint()  # a run that a halt killed is no failure of ngspice, for others to be told of
     words = _last_words(log)
     if timed_out.is_set():
         raise SimulationError(
