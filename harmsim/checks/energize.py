@@ -126,10 +126,10 @@ def _close(circuit: Circuit, leads: Leads, switching: Switching, solvers: Solver
     return close_branches(before, switched, solvers)
 
 
-def _check(name: str, circuit: Circuit, shared: Shared) -> Result:
+def _check(name: str, circuit: Circuit, shared: Shared, validated: Mapping[str, Result]) -> Result:
     if circuit.branches:
         check_size(circuit)
-    result = validate_circuit(name, circuit)
+    result = validated.get(name) or validate_circuit(name, circuit)
     if not circuit.branches or result.stable is False:
         return result
     leads, kinds, solvers = Leads(circuit), _switchings(circuit), _solvers(result, shared)
@@ -151,5 +151,8 @@ def _check(name: str, circuit: Circuit, shared: Shared) -> Result:
     return replace(result, remarks=(*result.remarks, *remarks), findings=(*result.findings, found))
 
 
-def energized(design: Design, shared: Shared) -> Result:
-    return in_every_case(design, partial(_check, shared=shared))
+def energized(design: Design, shared: Shared, earlier: Result | None = None) -> Result:
+    """A case that an `earlier` check of this design simulated is not simulated again."""
+    cases = earlier.each_case if earlier else ()
+    validated = {x.name: replace(x, remarks=(), findings=()) for x in cases if x.cross_check}
+    return in_every_case(design, partial(_check, shared=shared, validated=validated))

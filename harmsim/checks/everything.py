@@ -16,6 +16,7 @@ from harmsim.checks.energize import energized
 from harmsim.checks.plans import held
 from harmsim.checks.rectifier import with_bridge
 from harmsim.checks.tolerance import tolerate
+from harmsim.crew import HaltedError
 from harmsim.results import examined as names
 from harmsim.results.doubt import merged
 from harmsim.results.examined import Examined
@@ -53,6 +54,8 @@ class _Examination:
         self.errors.pop(name, None)
         try:
             return check(self.design)
+        except HaltedError:
+            raise
         except Exception as error:
             message, status = explained(self.study.path, error)
             self.errors[name] = message.removeprefix(f"{self.study.path}: "), status
@@ -88,7 +91,8 @@ class _Examination:
         steady = self.tried(names.DOUBTS, partial(doubted, steady)) or steady
         if design.tables:
             checks[names.ENERGIZING] = names.DONE if is_stable else names.SKIPPED
-            if closed := self.tried(names.ENERGIZING, partial(energized, shared=self.shared)):
+            close = partial(energized, shared=self.shared, earlier=steady)
+            if closed := self.tried(names.ENERGIZING, close):
                 steady = _with_findings(steady, closed)
         if is_judged and self.study.bridge:
             bridged = self.tried(names.RECTIFIER, self.bridged)

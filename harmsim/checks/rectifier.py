@@ -100,7 +100,8 @@ def _check(name: str, circuit: Circuit, drive: Drive, shared: Shared) -> Result:
             f"The bridge's DC load is {100 * drive.share(circuit.plant):.3g}% of its full size, as "
             "are the nonlinear loads that it replaces."
         )
-    found = Rectified(bridge, run, tuple(usual.violations), float(max(x.used for x in limits)))
+    used = float(max((limit.used for limit in limits), default=0))
+    found = Rectified(bridge, run, tuple(usual.violations), used)
     return replace(
         usual,
         simulated=simulated,

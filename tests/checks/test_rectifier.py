@@ -119,3 +119,10 @@ def test_a_bridge_that_is_the_only_load_sets_the_demand():
     document = study(supply={"harmonics": []}, rectifier=SMOOTH) | {"load": {}}
     indices = harmsim.rectifier(document).unfiltered.figures["indices"]
     assert indices["tdd_pct"] == pytest.approx(indices["thd_i_pct"], rel=1e-3)
+
+
+def test_a_plant_that_no_limit_reaches_still_gives_its_bridge():
+    limits = {"pcc": ["own"], "own": {"i_a": {"97": 5}}}
+    found = harmsim.rectifier(study(rectifier=DRIVE, limits=limits)).unfiltered.to_dict()
+    assert found["violations"] == []
+    assert found["rectifier"]["dc_v"] == pytest.approx(3 * 6**0.5 / math.pi * 2400, rel=0.15)

@@ -1,0 +1,51 @@
+"""No check simulates a circuit that another part of it has simulated."""
+
+import time
+
+import pytest
+from helpers import FIFTH, program, study
+
+import harmsim
+from harmsim.batch.shared import Shared
+from harmsim.crew import side_by_side
+from harmsim.spice import runner
+
+DRIVE = {"dc_load_kw": 2000, "dc_choke_mh": 2, "dc_capacitor_uf": 2000, "line_reactor_pct": 3}
+
+
+@pytest.fixture
+def netlists(monkeypatch):
+    """Every netlist that goes to ngspice."""
+    seen, run = [], runner.run
+    monkeypatch.setattr(runner, "run", lambda text, steps: seen.append(text) or run(text, steps))
+    return seen
+
+
+def test_the_designs_share_the_unfiltered_bridge(netlists):
+    harmsim.rectifier(study(FIFTH, rectifier=DRIVE))
+    unfiltered = [text for text in netlists if "branch1" not in text]
+    assert len(set(unfiltered)) == len(unfiltered) > 0
+
+
+@pytest.mark.parametrize("check", [harmsim.energize, harmsim.report])
+def test_the_closed_circuit_is_simulated_once(netlists, check):
+    assert check(study(FIFTH)).designs[0].to_dict()["inrush"]["peak_a"] > 0
+    closed = [text for text in netlists if "branch1" in text]
+    assert len(set(closed)) == len(closed) > 0
+
+
+def test_one_design_s_failure_does_not_spoil_a_run_that_others_share(tmp_path, monkeypatch):
+    started, shared = tmp_path / "started", Shared()
+    script = f'[ -e "{started}" ] && exit 7; touch "{started}"; sleep 600'
+    monkeypatch.setenv("HARMSIM_NGSPICE", str(program(tmp_path / "fake", script)))
+    monkeypatch.setattr("harmsim.crew.core_count", lambda: 2)
+
+    def fail():
+        while not started.exists():
+            time.sleep(0.01)
+        raise harmsim.SimulationError("its own fault")
+
+    with pytest.raises(harmsim.SimulationError, match="its own fault"):
+        side_by_side([fail, lambda: shared(runner.run, "", 1)])
+    with pytest.raises(harmsim.SimulationError, match="status 7"):  # of a new run
+        shared(runner.run, "", 1)
