@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from harmsim.limits import own
 from harmsim.measured.logs.account import Remarks
-from harmsim.measured.logs.headings import NEUTRAL
 from harmsim.measured.logs.log import Trend
 from harmsim.measured.logs.stamps import shown_span
 from harmsim.measured.request import listed
@@ -67,7 +67,7 @@ def _of_periods(judge: Judge, checks: Sequence[Check]) -> Iterator[str]:
 def _of_channels(judge: Judge) -> Iterator[str]:
     log, site, remarks = judge.log, judge.site, Remarks()
     for standard in site.standards_at(judge.demand_a):
-        trends = [t for t in log.trends if t.quantity == standard.quantity and t.phase != NEUTRAL]
+        trends = log.phases(standard.quantity)
         if not trends:
             yield (
                 f"The log has no {standard.quantity} harmonics, so the {standard.quantity} limits "
@@ -77,7 +77,9 @@ def _of_channels(judge: Judge) -> Iterator[str]:
             names = listed(trend.name for trend in trends)
             yield f"The limits hold for each of three phases, and the log has only {names}."
     for standard, trend in judge.judged():
-        absent = [h for h in _USUAL_ORDERS if h in standard.orders_pct and h not in trend.orders]
+        # An order that a utility singles out matters, however unusual it is.
+        expected = sorted(standard.orders_pct) if standard.title == own.STANDARD else _USUAL_ORDERS
+        absent = [h for h in expected if h in standard.orders_pct and h not in trend.orders]
         if absent:
             nor = "" if trend.meter_thd_pct is not None else ", and are missing from the THD"
             text = f"orders such as {listed(absent)} are not logged, so they are not judged{nor}"

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from harmsim.limits.tables import OTHER_ORDERS_SHARE
-from harmsim.measured.logs.headings import NEUTRAL
 from harmsim.measured.logs.log import Log, Trend
 from harmsim.measured.logs.stamps import shown_time
 from harmsim.measured.logs.values import Values
@@ -134,9 +133,8 @@ class Judge:
 
     def judged(self) -> Iterator[tuple[Standard, Trend]]:
         for standard in self.site.standards_at(self.demand_a):
-            for trend in self.log.trends:
-                if trend.quantity == standard.quantity and trend.phase != NEUTRAL:
-                    yield standard, trend
+            for trend in self.log.phases(standard.quantity):
+                yield standard, trend
 
     def _limited(self, standard: Standard, trend: Trend) -> Iterator[tuple[int, Values, float]]:
         if standard.total_pct is not None:

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from harmsim.measured.logs.headings import NEUTRAL
 from harmsim.measured.logs.log import Log, Trend
 from harmsim.measured.logs.stamps import DAY_S
 from harmsim.measured.logs.values import Values
@@ -19,10 +18,6 @@ from harmsim.text import ordinal, shortened
 
 _MOST_POINTS = 1500
 _PHASE_COLORS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.BLACK)
-
-
-def _phases(log: Log, quantity: str) -> list[Trend]:
-    return [t for t in log.trends if t.quantity == quantity and t.phase != NEUTRAL]
 
 
 def _color(k: int) -> str:
@@ -60,7 +55,7 @@ def _draw_trend(
 
 def trends(survey: Survey, quantity: str) -> Figure:
     """The total, the order that is nearest its limit or else the largest, and the fundamental."""
-    log, judge, phases = survey.log, survey.judge, _phases(survey.log, quantity)
+    log, judge, phases = survey.log, survey.judge, survey.log.phases(quantity)
     checks = [c for c in survey.checks if c.quantity == quantity and c.rule == WEEKLY_95]
     judge = judge if checks else None
     sizes = [
@@ -114,7 +109,7 @@ def percentiles(survey: Survey, quantity: str) -> Figure:
             by_standard.setdefault(check.standard, []).append(check)
     title = f"{quantity.capitalize()}: the 95th percentile of each order"
     figure, grid = style.sheet(title, max(1, len(by_standard)), 1)
-    names = [trend.name for trend in _phases(survey.log, quantity)]
+    names = [trend.name for trend in survey.log.phases(quantity)]
     for axes, (standard, checks) in zip(grid[:, 0], by_standard.items(), strict=False):
         _draw_bars(
             axes, {n: {c.order: c.value_pct for c in checks if c.channel == n} for n in names}
@@ -140,6 +135,6 @@ def all_pictures(survey: Survey) -> dict[str, bytes]:
     return {
         f"{quantity}-{draw.__name__}": style.png(draw(survey, quantity))
         for quantity in ("voltage", "current")
-        if _phases(survey.log, quantity)
+        if survey.log.phases(quantity)
         for draw in (percentiles, trends)
     }

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from harmsim.measured.logs.headings import NEUTRAL
 from harmsim.measured.logs.log import Log, Trend
 from harmsim.measured.logs.stamps import DAY_S
 
@@ -19,9 +18,8 @@ _MONTH_S = 365.25 / 12 * DAY_S
 def demand_a(log: Log) -> float | None:
     """Each month's highest mean of the phases' fundamentals over 15 or 30 min, averaged."""
     feeders = defaultdict(list)
-    for trend in log.trends:
-        is_phase = trend.quantity == "current" and trend.phase != NEUTRAL
-        if is_phase and trend.fundamental_rms is not None:
+    for trend in log.phases("current"):
+        if trend.fundamental_rms is not None:
             feeders[trend.feeder].append(trend.fundamental_rms)
     window_s = next((s for s in (900, 1800) if s % log.interval_s < 1e-6), max(900, log.interval_s))
     since_s = log.times_s - log.times_s[0] + log.interval_s / 2
@@ -46,8 +44,7 @@ def _worst(log: Log, quantity: str) -> Trend | None:
         in_amperes = quantity == "current" and log.percentile(trend.summed(False), PERCENTILE)
         return in_amperes or log.percentile(trend.summed(True), PERCENTILE) or 0
 
-    phases = [t for t in log.trends if t.quantity == quantity and t.phase != NEUTRAL]
-    return max(filter(size, phases), key=size, default=None)
+    return max(filter(size, log.phases(quantity)), key=size, default=None)
 
 
 def _string(text: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from harmsim import text
 from harmsim.measured.logs.stamps import shown_time
 from harmsim.measured.request import listed
 from harmsim.reports.table import FAIL, PASS, Table
@@ -17,8 +18,7 @@ def title(survey: Survey) -> str:
 
 
 def _standards(checks: Iterable[Check]) -> str:
-    *others, last = dict.fromkeys(check.standard for check in checks)
-    return f"{', '.join(others)} and {last}" if others else last
+    return text.listed(list(dict.fromkeys(check.standard for check in checks)))
 
 
 def headline(survey: Survey) -> str:

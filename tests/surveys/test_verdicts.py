@@ -145,6 +145,19 @@ def test_a_utility_s_own_figures(log_file, site):
     assert {row[1:] for row in found} == {("v5", 3.2, 3), ("i5", 42, 40)}
 
 
+def test_an_order_that_the_utility_limits_and_the_log_lacks_is_named(log_file, site):
+    limits = {"pcc": ["own"], "own": {"v_pct": {"2": 1, "5": 3}}}
+    survey = harmsim.survey(log_file({"U{p} H5 [%]": 2}), site | {"limits": limits})
+    assert survey.compliant
+    assert "orders such as 2 are not logged" in str(survey.warnings)
+
+
+def test_a_cell_s_unit_must_fit_its_own_column(log_file):
+    fifth = ["5"] * 9 + ["5 A"]
+    with pytest.raises(harmsim.InputError, match="no number in %"):
+        harmsim.survey(log_file({"I1 H5 [A]": fifth, "U1 H5 [%]": fifth}, rows=10))
+
+
 def test_a_generating_plant_takes_the_strictest_row(log_file, site):
     path = log_file({"I{p} H5 [A]": 45})
     assert failures(path, site) == set()

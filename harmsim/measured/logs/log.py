@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harmsim.measured.analysis.recording import Floats
+from harmsim.measured.logs.headings import NEUTRAL
 from harmsim.measured.logs.values import Values
 
 
@@ -89,6 +90,10 @@ class Log:
     files: tuple[Path, ...]
     notes: tuple[str, ...]  # what was read, and what was left out
     warnings: tuple[str, ...]  # what was assumed, or looks wrong
+
+    def phases(self, quantity: str) -> list[Trend]:
+        """The voltages or the currents, without a neutral's."""
+        return [t for t in self.trends if t.quantity == quantity and t.phase != NEUTRAL]
 
     def percentile(self, values: Values | None, rank_pct: float) -> float | None:
         """Over the rows that are not flagged."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from harmsim.errors import InputError
 from harmsim.measured.decode import cells
-from harmsim.measured.decode.cells import Cell, shown
+from harmsim.measured.decode.cells import Cell, Unit, shown
 from harmsim.measured.decode.delimited import Row
 from harmsim.measured.logs.flags import FlagColumn, flag_columns
 from harmsim.measured.logs.layout import Layout
@@ -50,7 +50,7 @@ class _Numbers:
             max(".,", key=text.count) if "." in text or "," in text else None
         )
         self.has_commas = self.mark == "," and all(isinstance(cell, str) for cell in sample)
-        self.known: dict[tuple[Cell, float], float] = {}
+        self.known: dict[tuple[Cell, Unit], float] = {}
 
     def of(self, row: Row) -> list[float]:
         picked = plain = self.pick(row.cells)[:-1]
@@ -67,7 +67,7 @@ class _Numbers:
         try:
             return float(cell.replace(".", "?").replace(",", ".") if self.has_commas else cell)
         except ValueError:
-            key = (cell, self.columns[column].unit.scale)
+            key = (cell, self.columns[column].unit)
         if key not in self.known:
             if len(self.known) > 100_000:
                 self.known.clear()
