@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--robust",
         action="store_true",
-        help="meet both standards and every requirement over the tolerances",
+        help="hold every limit and requirement over the tolerances",
     )
 
 

@@ -16,13 +16,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--script", action="store_true", help="only give a design's script; needs no OpenDSS"
     )
-    parser.add_argument("--design", metavar="NAME", help="with --script, where there are several")
-    parser.add_argument("--case", metavar="NAME", help="with --script; by default the first")
+    parser.add_argument("--design", metavar="NAME", help="implies --script: one of several")
+    parser.add_argument("--case", metavar="NAME", help="implies --script; by default the first")
 
 
 def run(options: argparse.Namespace) -> int:
     if not (options.script or options.design or options.case):
         return studies.run(options, plans.opendss, InThisThread())
+    if not options.script:
+        studies.complain("--design and --case give only a script. Drop them to compare")
     if options.out:
         check_out(options.out, options.studies)
     for study in map(load_study, options.studies):
