@@ -30,6 +30,10 @@ class Spectrum:
     rms_unit: str = ""  # "A", "V", or empty where the file does not say
     has_angles: bool = True  # False where no harmonic's angle is known, and all stand at 0
     quantity: str = ""  # of a log: "voltage" or "current". Volts alone may be a clamp's output
+    orders_without_angle: frozenset[int] = frozenset()  # their cells are empty; they stand at 0
+
+    def knows_angle(self, order: int) -> bool:
+        return self.has_angles and order not in self.orders_without_angle
 
     @property
     def thd_pct(self) -> float:

@@ -233,3 +233,11 @@ def test_a_table_loads_no_heavy_library(tmp_path):
 )
 def test_a_spectrum_says_whether_its_angles_are_known(read, text, has_angles):
     assert read(text).has_angles is has_angles
+
+
+def test_a_built_in_spectrum_loads_no_reader():
+    script = (
+        "import sys; from harmsim.measured.read import read_spectrum; read_spectrum('six-pulse'); "
+        "print([name for name in sys.modules if name.startswith('harmsim.measured.decode')])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"[]"

@@ -83,7 +83,7 @@ def fourier_channels(text: str, request: Request) -> list[Channel]:
     for name, (line, match) in zip(names, titles, strict=True):
         is_ltspice = match[1].lower().startswith("comp")
         read = partial(_read, lines, line, name, is_ltspice, request)
-        # The names that the table's columns had when it was read as any other table.
+        # A study may name the table's column, as it would any other table's.
         aliases = (name, "column 3", "Magnitude", "Fourier", "Fourier Component", "Component")
         channels.append(
             Channel(name if names.count(name) == 1 else f"{name} line {line}", read, aliases)

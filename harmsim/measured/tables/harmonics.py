@@ -197,5 +197,10 @@ def spectrum_of(entries: Sequence[Entry], request: Request, notes: list[str]) ->
         notes.append("There are no angles: all are taken as 0.")
     elif bare:
         notes.append(f"Orders with no angle, taken as 0: {listed(bare)}.")
-    has_angles = bool(found.keys() - {1, *bare})
-    return Spectrum(tuple(harmonics), None, tuple(notes), rms_unit=unit, has_angles=has_angles)
+    return Spectrum(
+        tuple(harmonics),
+        notes=tuple(notes),
+        rms_unit=unit,
+        has_angles=bool(found.keys() - {1, *bare}),
+        orders_without_angle=frozenset(bare),
+    )

@@ -76,10 +76,10 @@ def _past_midnight(times_s: Floats) -> Floats:
     return times_s - _HALF_DAY_S * np.cumsum(turns)
 
 
-def _scaled(values: Floats, scale: float) -> Floats:
+def _scale_in_place(values: Floats, scale: float) -> None:
     try:
         with np.errstate(over="raise"):
-            return values * scale
+            values *= scale
     except FloatingPointError:
         raise InputError(
             f"its samples are too large for their scale of {scale:g}. Check the scale and the unit"
@@ -98,7 +98,7 @@ def _read(block: Block, time: Column | None, signal: Column, request: Request) -
     values, *stamps = read_columns(block, [signal, time] if time else [signal])
     if count_size := preamble.size_of_a_count(block, signal):
         notes.append(f"Its samples are points of the screen, of {count_size:g} each by its scale.")
-        values = _scaled(values, count_size)
+        _scale_in_place(values, count_size)
     times = stamps.pop() if stamps else np.arange(len(values), dtype=float)
     times, values = without_empty_ends(times, values, notes)
     if time and has_clock(block, time):
@@ -112,9 +112,10 @@ def _read(block: Block, time: Column | None, signal: Column, request: Request) -
             f"names a harmonic's order. {NAME_THE_COLUMNS}; or check the unit of its times"
         )
     is_electric = signal.unit.base in ("A", "V")
+    if is_electric:
+        _scale_in_place(recording.values, signal.unit.scale)
     recording = replace(
         recording,
-        values=_scaled(recording.values, signal.unit.scale) if is_electric else recording.values,
         step_s=seconds and recording.step_s and seconds * recording.step_s,
         unit=signal.unit.base if is_electric else "",
         is_time_unit_known=is_known,
