@@ -12,7 +12,7 @@ def _signal_error(phasor: Signal, other: Signal, nominal: float) -> float:
     rms = phasor.rms if phasor.rms > NEGLIGIBLE * nominal else other.rms
     if rms <= NEGLIGIBLE * nominal:
         return 0.0
-    orders = np.union1d(phasor.orders, other.orders)
+    orders = np.array(sorted({*phasor.orders, *other.orders}))  # union1d would load numpy.ma
     expected = phasor.at(orders)
     return np.max(np.abs(other.at(orders) - expected) / np.maximum(np.abs(expected), rms / 100))
 

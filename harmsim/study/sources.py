@@ -44,7 +44,8 @@ class Harmonics:
         shift_deg = angle_deg - spectrum.harmonics[0].angle_deg
         for x in (x for x in spectrum.harmonics if x.percent and x.order >= first):
             turned_deg = x.angle_deg + x.order * shift_deg
-            self.add(x.order, rms * x.percent / 100, turned_deg, spectrum.has_angles, follows=True)
+            is_known = spectrum.knows_angle(x.order)
+            self.add(x.order, rms * x.percent / 100, turned_deg, is_known, follows=True)
 
 
 def built_in_a(name: str, fundamental_a: float, later_deg: float) -> dict[int, complex]:

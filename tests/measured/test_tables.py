@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from helpers import NO_LINEAR_LOAD, solved
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -241,3 +242,16 @@ def test_a_built_in_spectrum_loads_no_reader():
         "print([name for name in sys.modules if name.startswith('harmsim.measured.decode')])"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"[]"
+
+
+@pytest.mark.parametrize(("cell", "amps"), [("", [40]), ("0", [])])
+def test_one_empty_angle_is_unknown_though_the_others_are_given(tmp_path, cell, amps):
+    """At 0 degrees the drive's 20 A cancel the load's. With no angle they add to them."""
+    (tmp_path / "drive.csv").write_text(f"Order,Percent,Angle\n1,100,0\n5,20,{cell}\n7,1,30\n")
+    load = {
+        "harmonics": [{"order": 5, "rms_a": 20, "angle_deg": 180}],
+        "source": [{"spectrum": str(tmp_path / "drive.csv"), "fundamental_a": 100}],
+    }
+    limits = {"pcc": ["own"], "own": {"i_a": {"5": 10}}}
+    found = solved(supply={"harmonics": []}, load=load | NO_LINEAR_LOAD, limits=limits)
+    assert [broken["value"] for broken in found["violations"]] == pytest.approx(amps)
