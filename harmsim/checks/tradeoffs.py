@@ -12,7 +12,6 @@ from harmsim.checks.design import missed_limits, with_every_limit
 from harmsim.checks.doubts import doubted
 from harmsim.errors import InputError, NoDesignError, suggest
 from harmsim.results.records import frame, plain
-from harmsim.results.result import Result
 from harmsim.search.run import Settings, search
 from harmsim.solution.indices import INDICES, is_maximized
 from harmsim.study.model import UNFILTERED, Design, Study, rewritten
@@ -44,16 +43,6 @@ class Tradeoff:
         return frame(list(self.rows))
 
 
-def _worst_indices(result: Result) -> dict[str, float | None]:
-    """Each index in the case where it is worst."""
-    worst = {}
-    for name in INDICES:
-        values = [case.figures["indices"][name] for case in result.each_case]
-        defined = (value for value in values if value is not None)
-        worst[name] = (min if is_maximized(name) else max)(defined, default=None)
-    return worst
-
-
 def _row(design: Design, settings: Settings) -> dict[str, Any]:
     """The design solved, after a search if it has free parameters."""
     try:
@@ -70,7 +59,7 @@ def _row(design: Design, settings: Settings) -> dict[str, Any]:
         "compliant": result.compliant,
         "doubts": [doubt.name for doubt in result.doubts],
         **{name: fixed.parameters[name] for name in design.free},
-        **(_worst_indices(result) if stable else dict.fromkeys(INDICES)),
+        **{name: result.worst_index(name) if stable else None for name in INDICES},
         **({"deciding_case": result.deciding.name} if result.cases else {}),
     }
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from harmsim.batch.run import Plan, run_studies
 from harmsim.checks.plans import held
 from harmsim.errors import HarmsimError, InputError
-from harmsim.reports.tables import reportable
+from harmsim.reports.status import reportable
 from harmsim.results.outcome import Failure, Outcome, StudyResult
 from harmsim.study.model import Study
 from harmsim.study.read import load_study

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from harmsim.reports import findings, inputs, sections, tables
 from harmsim.reports.client import choice, overview, plain
+from harmsim.reports.status import status_of, unfinished
 from harmsim.reports.table import DOUBTFUL, PASS, Table, is_alarm
 from harmsim.reports.verdict import unfinished_headline, verdict
 from harmsim.results.examined import Examined
@@ -52,7 +53,7 @@ def show_lines(console: Console, mark: str, lines: tuple[str, ...], style: str =
 
 def _show_result(console: Console, result: Result, study: StudyResult) -> None:
     said = verdict(result)
-    color = _COLORS.get(tables.status(result), "red")
+    color = _COLORS.get(status_of(result), "red")
     console.print()
     console.print(
         Text(f"{printable(result.name)}: {said.headline}", f"bold {color}"), soft_wrap=True
@@ -81,7 +82,7 @@ def show_study(console: Console, study: StudyResult) -> None:
     console.rule(Text(printable(study.study.title), "bold"), align="left")
     console.print(printable(study.study.path), soft_wrap=True)
     show_lines(console, "Note:", inputs.notes(study.study))
-    if tables.unfinished(study):
+    if unfinished(study):
         console.print(Text(f"\n{unfinished_headline(study)}", "bold red"), soft_wrap=True)
     for result in study.judged:
         _show_result(console, result, study)

@@ -10,9 +10,9 @@ import numpy as np
 from harmsim.circuit.tree import Parallel, parts_of, total_si
 from harmsim.limits import ieee519
 from harmsim.reports import money, names
+from harmsim.reports.cells import cell
 from harmsim.reports.table import PAGE_ROWS, Table
 from harmsim.reports.words import Worded, capital
-from harmsim.reports.written import cell
 from harmsim.study.model import Study
 
 _NESTED = ("harmonics", "source", "transformer")

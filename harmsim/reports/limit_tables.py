@@ -8,10 +8,11 @@ from harmsim.limits.limit import Limit, worst_of_each
 from harmsim.limits.tables import CAPACITOR_PCT
 from harmsim.limits.voltages import voltages_pct
 from harmsim.reports import names
-from harmsim.reports.limit_words import harmonic_of
+from harmsim.reports.limit_words import harmonic_of, in_percent, with_edition
 from harmsim.reports.names import DUTY_CAPTIONS
 from harmsim.reports.table import FAIL, PAGE_ROWS, PASS, Table
 from harmsim.reports.tables import unused_columns
+from harmsim.reports.words import capital
 from harmsim.results.records import listed_orders
 from harmsim.results.result import Result
 from harmsim.text import file_names, listed, rounded_up
@@ -30,7 +31,7 @@ def _pcc_table(
     result: Result, standard: str, own: dict[str, Limit], most_orders: int | None
 ) -> Table:
     largest_pct: dict[str, float] = {}  # for the orders that have no limit
-    for solution in (case.envelope or case.solution for case in result.each_case):
+    for solution in (case.as_judged for case in result.each_case):
         volts, amps = voltages_pct(solution), ieee519.currents_pct(solution)
         for order, v_pct, i_pct in zip(solution.bus.orders, volts, amps, strict=True):
             for name, pct in ((f"v{order}", v_pct), (f"i{order}", i_pct)):
@@ -39,13 +40,7 @@ def _pcc_table(
 
     def judged(name: str) -> list[object]:
         if limit := own.get(name):
-            scale = 1 if limit.unit == "%" else 100 / terms.demand_a
-            return [
-                scale * limit.value,
-                scale * limit.limit,
-                FAIL if limit.broken else PASS,
-                limit.case,
-            ]
+            return [*in_percent(limit, terms), FAIL if limit.broken else PASS, limit.case]
         return [largest_pct.get(name), None, "", ""]
 
     def used(order: int) -> float:
@@ -66,9 +61,8 @@ def _pcc_table(
     plant = result.whole.plant
     where = f" at {plant.pcc.name!r}" if plant.links else ""
     where += f", the {len(shown)} tightest orders" if len(shown) < len(orders) else ""
-    key, name = file_names([standard])[0], f"{standard[0].upper()}{standard[1:]}"
-    if standard == ieee519.STANDARD:
-        key, name = "ieee519", f"{standard}-{terms.ieee519_edition}"
+    key = "ieee519" if standard == ieee519.STANDARD else file_names([standard])[0]
+    name = capital(with_edition(standard, terms))
     table = Table(key, f"{name}{where}{_at_worst(result)}", columns, rows, note)
     return table.without(unused_columns(result))
 
@@ -137,8 +131,8 @@ def capacitors(result: Result) -> tuple[Table, Table]:
         least_kv = rounded_up(result.least_rated_kv(label))
         return [*plate, *(x and x.value for x in own), least_kv, verdict, hardest[label].name]
 
-    duties = ["V rms, %", "V crest, %", "I rms, %", "kvar, %"]
-    columns = ["Part", "Bus", "Rated, kV", *duties, "Least, kV", "Verdict", "Case"]
+    duties = {duty: f"{heading}, %" for duty, heading in names.DUTY_HEADINGS.items()}
+    columns = ["Part", "Bus", "Rated, kV", *duties.values(), "Least, kV", "Verdict", "Case"]
     allowed = ", ".join(f"{DUTY_CAPTIONS[duty]} {pct:g}%" for duty, pct in allowed_pct.items())
     note = f"Limits: {allowed}. Least is the lowest line-to-line rating that passes."
     note += " The case is that of the duty nearest to its limit." if result.cases else ""
@@ -148,7 +142,7 @@ def capacitors(result: Result) -> tuple[Table, Table]:
     standard = listed(sorted({title(whole.terms.capacitors, x) for x in kv}))
     unused = [
         *unused_columns(result),
-        *(x for x, k in zip(duties, DUTY_CAPTIONS, strict=True) if k not in allowed_pct),
+        *(heading for duty, heading in duties.items() if duty not in allowed_pct),
     ]
     name, bounds = f"{standard} capacitor duties{at_worst}", (100, *allowed_pct.values())
     bought = Table("ieee18", name, columns, [*map(row, own)], note, bounds=bounds)

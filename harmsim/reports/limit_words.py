@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple
 
+from harmsim.circuit.terms import Terms
 from harmsim.doubts.reading import STEADY_STATE
+from harmsim.limits import ieee519
 from harmsim.limits.limit import Limit
 from harmsim.reports.names import DUTY_CAPTIONS, limit_phrase
 from harmsim.reports.words import Worded, apart, shown
@@ -26,6 +28,16 @@ def harmonic_of(limit: Limit) -> Harmonic | None:
     if single := re.fullmatch(r"([vi])(\d+)", own):
         return Harmonic(single[1], int(single[2]), bus or None)
     return Harmonic("v" if own == "thd_v" else "i", None, bus or None)
+
+
+def in_percent(limit: Limit, terms: Terms) -> tuple[float, float]:
+    """A harmonic's value and limit. Amperes become percent of the demand current."""
+    scale = 1 if limit.unit == "%" else 100 / terms.demand_a
+    return float(scale * limit.value), float(scale * limit.limit)
+
+
+def with_edition(standard: str, terms: Terms) -> str:
+    return f"{standard}-{terms.ieee519_edition}" if standard == ieee519.STANDARD else standard
 
 
 def subject(limit: Limit) -> str:

@@ -5,16 +5,36 @@ from collections.abc import Mapping
 from itertools import groupby
 
 from harmsim.circuit.model import Circuit
-from harmsim.reports.tables import INDEX_CAPTIONS
+from harmsim.circuit.terms import Prices
+from harmsim.reports import money
 from harmsim.reports.words import Worded, capital
 from harmsim.text import ordinal
 
+INDEX_CAPTIONS = {
+    "bus_v": "Bus voltage, V",
+    "source_a": "Source current, A",
+    "thd_v_pct": "Voltage THD, %",
+    "thd_i_pct": "Current THD, %",
+    "tdd_pct": "TDD, %",
+    "pf_pct": "Power factor, %",
+    "linear_load_pf_pct": "Linear load's power factor, %",
+    "displacement_pf_pct": "Displacement power factor, %",
+    "source_kvar": "Reactive power (lagging), kvar",
+    "line_loss_kw": "Line loss, kW",
+    "filter_loss_kw": "Filter loss, kW",
+    "efficiency_pct": "Efficiency, %",
+    "linear_load_efficiency_pct": "Linear load's efficiency, %",
+    "pollution_pct": "Harmonic pollution, %",
+    "cost": "Lifetime cost",
+    "duty_pct": "Highest capacitor duty, %",
+}
 DUTY_CAPTIONS = {
     "rms_v": "rms voltage",
     "peak_v": "crest voltage",
     "rms_i": "rms current",
     "kvar": "reactive power",
 }
+DUTY_HEADINGS = {"rms_v": "V rms", "peak_v": "V crest", "rms_i": "I rms", "kvar": "kvar"}
 _TOTALS = {"thd_v": "voltage THD", "tdd": "current TDD"}
 _VARIED = {"supply_z": "supply impedance", "voltage": "supply voltage", "C": "capacitance"}
 _VARIED |= {"L": "inductance", "c": "capacitance", "l": "inductance"}
@@ -28,6 +48,10 @@ _KEYS |= {"xc": "capacitor's reactance", "xl": "reactor's reactance", "x_over_r"
 _KEYS |= {"hv_bus": "high side", "lv_bus": "low side", "hv": "high side", "lv": "low side"}
 _KEYS |= {"": "rating", "rated": "rated voltage", "pf": "power factor", "pcc": "PCC"}
 _KEYS |= {"v": "voltage", "i": "current", "off": "switched off", "scale": "load factors"}
+
+
+def index_captions(prices: Prices) -> dict[str, str]:
+    return INDEX_CAPTIONS | {"cost": money.caption(INDEX_CAPTIONS["cost"], prices)}
 
 
 def owner_words(owner: str) -> str:

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from harmsim.reports import findings, inputs, names, tables
 from harmsim.reports.section import Section
+from harmsim.reports.status import status_of
 from harmsim.reports.table import DOUBTFUL, PASS, Table, is_alarm
 from harmsim.reports.verdict import unfinished_headline, verdict
 from harmsim.reports.words import words
@@ -74,7 +75,7 @@ def report(study: StudyResult, chapters: Sequence[Chapter]) -> str:
         chapters=chapters,
         unfinished=unfinished_headline(study) if study.errors else "",
         errors=study.errors,
-        verdicts=[(c, verdict(c.result), tables.status(c.result)) for c in chapters],
+        verdicts=[(c, verdict(c.result), status_of(c.result)) for c in chapters],
         summaries=[tables.summary(study), *findings.comparisons(study.designs)],
         **inputs.shown(given),
         cross_check=tables.cross_check(study),

@@ -10,6 +10,7 @@ from harmsim.circuit.tree import Part, is_wire
 from harmsim.circuit.units import PHASES, Value
 from harmsim.reports import anatomy, names
 from harmsim.reports.table import Table
+from harmsim.results.ratings import kvar_at
 from harmsim.results.result import Result
 from harmsim.solution.signals import Signal
 from harmsim.solution.solution import Solution
@@ -62,7 +63,7 @@ def _rating(result: Result, label: str, part: Part | None, duties: list[_Duty]) 
         return f"{rms_a} A rms, {crest_a} A crest" + (f", quality {quality:.3g}" if quality else "")
     plate, needed_kv = result.whole.rating(label), result.continuous_rated_kv(label)
     kv = plate.rated_kv if (plate.rated_kv or 0) >= needed_kv else rounded_up(needed_kv)
-    bank = f"{figure(kv or 0, 4)} kV, {figure(1000 * (kv or 0) ** 2 * plate.susceptance_s, 4)} kvar"
+    bank = f"{figure(kv or 0, 4)} kV, {figure(kvar_at(plate, kv), 4)} kvar"
     return f"{bank}, in delta: 3 × {figure(1e6 * part.value_si / 3)} µF" if plate.in_delta else bank
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from harmsim.limits.transformers import SUPPLYS_OWN
 from harmsim.reports.names import limit as limit_name
+from harmsim.reports.status import status_of
 from harmsim.reports.table import PAGE_ROWS, TERMINAL_ROWS, Table
-from harmsim.reports.tables import status, unused_columns
+from harmsim.reports.tables import unused_columns
 from harmsim.reports.words import Worded
 from harmsim.results.result import Result
 
@@ -48,7 +49,7 @@ def cases(result: Result, before: Result | None) -> Table:
         rows.append(
             [
                 case.name,
-                status(case),
+                status_of(case),
                 *shown,
                 now["pf_pct"],
                 limit_name(nearest.name),

@@ -3,12 +3,15 @@
 import numpy as np
 
 from harmsim.limits.limit import Limit
-from harmsim.reports import findings, tables
+from harmsim.reports import findings
 from harmsim.reports.drivers import Driver, strongest_load
 from harmsim.reports.limit_words import harmonic_of
+from harmsim.reports.names import owner_words
 from harmsim.reports.scans import is_alike_in_every_sequence
-from harmsim.results.advice import resonance_near
+from harmsim.reports.status import status_of
+from harmsim.reports.table import INFEASIBLE
 from harmsim.results.ratings import rating_keys
+from harmsim.results.resonances import resonance_near
 from harmsim.results.result import Result
 from harmsim.text import figure, ordinal, rounded_up
 
@@ -24,7 +27,7 @@ def _busiest(case: Result, order: int) -> tuple[str, float]:
         for label, part in circuit.parts("C")
     }
     shunt = circuit.owner(label := max(held, key=held.__getitem__))
-    name = f"branch {shunt.label}" if shunt in circuit.branches else f"bank {shunt.label!r}"
+    name = owner_words(shunt.label)
     return f"{name} on {shunt.bus!r}" if circuit.plant.links else name, held[label]
 
 
@@ -81,7 +84,7 @@ def _order_remedy(case: Result, quantity: str, order: int, bus: str | None) -> s
     plant, shunts = case.circuit.plant, case.circuit.shunts
     # The resonances are those of the positive sequence.
     is_scanned = order not in plant.triplens(True) or is_alike_in_every_sequence(case.circuit)
-    if is_scanned and (near := resonance_near(case, order)):
+    if is_scanned and (near := resonance_near(case.circuit, case.bus_resonances, order)):
         return _detune(case, near[0], near[1].order, order, driver)
     if driver:
         return _absorb(case, driver, order)
@@ -123,12 +126,11 @@ def remedies(result: Result, broken: list[Limit]) -> tuple[str, ...]:
     """`broken` has each limit once, in its worst case."""
     if suggestion := findings.suggested(result):
         return suggestion.helps
-    cases = {case.name: case for case in result.cases}
     orders: list[tuple[float, str, int, str | None, Result]] = []
     for limit in broken:
-        case = cases.get(limit.case or "", result)
+        case = result.case_of(limit)
         if (harmonic := harmonic_of(limit)) and limit.signal:
-            signal = (case.envelope or case.solution).signal_of(limit.signal)
+            signal = case.as_judged.signal_of(limit.signal)
             # A total is mended soonest by its largest part.
             largest = int(
                 signal.orders[np.argmax(np.where(signal.orders > 1, signal.magnitudes, 0))]
@@ -140,9 +142,9 @@ def remedies(result: Result, broken: list[Limit]) -> tuple[str, ...]:
         :_MOST_ORDERS
     ]:
         remedy = _order_remedy(case, quantity, order, bus)
-        said.setdefault(remedy, f"For case {case.name!r}: {remedy}" if cases else remedy)
+        said.setdefault(remedy, f"For case {case.name!r}: {remedy}" if result.cases else remedy)
     found = [*_ratings(result, broken), *said.values()]
-    if tables.status(result) == "INFEASIBLE":
+    if status_of(result) == INFEASIBLE:
         found.append("Widen the ranges, add a branch, or relax a requirement.")
     elif orders:
         command = "harmsim design --robust" if result.worst_cases else "harmsim design"

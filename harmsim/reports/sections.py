@@ -101,9 +101,9 @@ def _before(case: Result, result: Result, before: Result | None) -> Result | Non
 
 def _bus_pictures(result: Result, before: Result | None) -> Mapping[str, Drawing]:
     """The buses nearest to their own limits, each in its hardest case."""
-    cases, hardest = {case.name: case for case in result.cases}, dict[str, Result]()
+    hardest: dict[str, Result] = {}
     for bus, limit in limit_tables.bus_limits(result):
-        hardest.setdefault(bus, cases.get(limit.case or "", result))
+        hardest.setdefault(bus, result.case_of(limit))
     shown = [(bus, case, _before(case, result, before)) for bus, case in hardest.items()]
     picture = drawing("spectra", "of_buses", result.name, shown[:_MOST_BUSES_DRAWN])
     return {"bus-spectra": picture} if shown else {}

@@ -11,8 +11,9 @@ from harmsim.results.records import plain
 from harmsim.text import figure
 
 PASS, DOUBTFUL, FAIL = "pass", "doubtful", "FAIL"
+UNSTABLE, INFEASIBLE, ERROR, DISAGREES = "UNSTABLE", "INFEASIBLE", "ERROR", "DISAGREES"
+ALARMS = (FAIL, UNSTABLE, INFEASIBLE, ERROR, DISAGREES)  # the gravest last
 PAGE_ROWS, TERMINAL_ROWS = 100, 12  # of a table that grows with the plant
-_ALARMS = (FAIL, "UNSTABLE", "INFEASIBLE", "DISAGREES", "ERROR")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Table:
 
 
 def is_alarm(cell: str) -> bool:
-    return cell.startswith(_ALARMS)
+    return cell.startswith(ALARMS)
 
 
 def _inert(cell: Any) -> Any:

@@ -1,85 +1,28 @@
 """The tables of a validated or solved study."""
 
-from harmsim.circuit.terms import Prices
-from harmsim.reports import money
-from harmsim.reports.table import DOUBTFUL, FAIL, PAGE_ROWS, PASS, Table
+from harmsim.reports.names import index_captions
+from harmsim.reports.status import status_of, unfinished
+from harmsim.reports.table import DISAGREES, ERROR, PAGE_ROWS, PASS, Table
 from harmsim.reports.words import Worded
-from harmsim.results.examined import Examined
-from harmsim.results.outcome import Failure, Outcome, StudyResult
+from harmsim.results.outcome import StudyResult
 from harmsim.results.result import Result
-from harmsim.solution.indices import is_maximized
 
-INDEX_CAPTIONS = {
-    "bus_v": "Bus voltage, V",
-    "source_a": "Source current, A",
-    "thd_v_pct": "Voltage THD, %",
-    "thd_i_pct": "Current THD, %",
-    "tdd_pct": "TDD, %",
-    "pf_pct": "Power factor, %",
-    "linear_load_pf_pct": "Linear load's power factor, %",
-    "displacement_pf_pct": "Displacement power factor, %",
-    "source_kvar": "Reactive power (lagging), kvar",
-    "line_loss_kw": "Line loss, kW",
-    "filter_loss_kw": "Filter loss, kW",
-    "efficiency_pct": "Efficiency, %",
-    "linear_load_efficiency_pct": "Linear load's efficiency, %",
-    "pollution_pct": "Harmonic pollution, %",
-    "cost": "Lifetime cost",
-    "duty_pct": "Highest capacitor duty, %",
-}
 SUMMARY_COLUMNS = ["Design", "Verdict", "THDv, %", "TDD, %", "PF, %", "Worst error"]
-_BY_GRAVITY = (PASS, DOUBTFUL, FAIL, "UNSTABLE", "INFEASIBLE", "ERROR", "DISAGREES")
-
-
-def index_captions(prices: Prices) -> dict[str, str]:
-    return INDEX_CAPTIONS | {"cost": money.caption(INDEX_CAPTIONS["cost"], prices)}
-
-
-def status(result: Result) -> str:
-    if isinstance(result, Examined):
-        each = [status(x) for x in (result.steady, result.bridged) if x]
-        return max(each + ["ERROR"] * bool(result.errors), key=_BY_GRAVITY.index)
-    statuses = {x.exit_status for holder in (result, *result.cases) for x in holder.findings}
-    if 3 in statuses or (result.cross_check and not result.cross_check.agrees):
-        return "DISAGREES"
-    if any(statuses):
-        return "INFEASIBLE"
-    if result.stable is False:
-        return "UNSTABLE"
-    return FAIL if not result.compliant else DOUBTFUL if result.doubts else PASS
-
-
-def worst(result: Result, index: str) -> float | None:
-    """Over the cases, at nominal values."""
-    values = (case.figures["indices"][index] for case in result.each_case)
-    return (min if is_maximized(index) else max)((x for x in values if x is not None), default=None)
+RESONANCE_COLUMNS = ["Kind", "Order", "Frequency, Hz", "Impedance, Ω"]
 
 
 def summary_row(result: Result) -> list[object]:
     shown = (
-        worst(result, name) if result.stable is not False else None
+        result.worst_index(name) if result.stable is not False else None
         for name in ("thd_v_pct", "tdd_pct", "pf_pct")
     )
     check = result.cross_check
-    return [result.name, status(result), *shown, check.worst_error if check else None]
-
-
-def reportable(outcome: Outcome) -> StudyResult | None:
-    """What there is to show: of a study that failed, the designs that did not."""
-    if isinstance(outcome, Failure):
-        return outcome.partial if outcome.finished else None
-    return outcome
-
-
-def unfinished(study: StudyResult) -> list[str]:
-    """The circuits that gave an error."""
-    done = {result.name for result in study.results}
-    return [x.name for x in (study.study.unfiltered, *study.study.designs) if x.name not in done]
+    return [result.name, status_of(result), *shown, check.worst_error if check else None]
 
 
 def summary(study: StudyResult) -> Table:
     rows = [[*summary_row(result), result.deciding.name] for result in study.results]
-    rows += [[name, "ERROR", *[None] * 5] for name in unfinished(study)]
+    rows += [[name, ERROR, *[None] * 5] for name in unfinished(study)]
     notes, unused = [], []
     if study.study.terms.unknown_angles in ("worst", "iec"):
         notes.append("Each figure has the unknown angles as the verdict takes them.")
@@ -114,9 +57,6 @@ def indices(result: Result, before: Result | None) -> Table:
     return Table("indices", title, ["Index", *columns], rows, note, bounds=[100])
 
 
-RESONANCE_COLUMNS = ["Kind", "Order", "Frequency, Hz", "Impedance, Ω"]
-
-
 def resonances(result: Result) -> Table:
     plant = result.whole.plant
     rows = [
@@ -142,7 +82,7 @@ def cross_check(study: StudyResult) -> Table:
             case.title,
             check.worst_error,
             check.error_limit,
-            PASS if check.agrees else "DISAGREES",
+            PASS if check.agrees else DISAGREES,
             check.effort.estimated_error,
             check.effort.cycles,
             max(check.effort.steps_per_cycle),

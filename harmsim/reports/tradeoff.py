@@ -7,7 +7,7 @@ from typing import Any
 
 from harmsim.checks.tradeoffs import Tradeoff
 from harmsim.reports.folder import Folder, folder_name
-from harmsim.reports.table import DOUBTFUL, FAIL, PASS, Table
+from harmsim.reports.table import DOUBTFUL, FAIL, INFEASIBLE, PASS, Table
 from harmsim.solution.indices import INDICES
 from harmsim.text import file_names
 
@@ -17,7 +17,7 @@ _BRIEF = ("thd_v_pct", "tdd_pct", "pf_pct", "cost")
 def _verdict(row: Mapping[str, Any]) -> str:
     doubts = f" ({', '.join(row['doubts'])})" if row["doubts"] else ""
     if not row["feasible"]:
-        return "INFEASIBLE"
+        return INFEASIBLE
     return (FAIL if not row["compliant"] else DOUBTFUL if doubts else PASS) + doubts
 
 
@@ -25,13 +25,7 @@ def tradeoff_table(tradeoff: Tradeoff, brief: bool = False) -> Table:
     names = list(dict.fromkeys([*tradeoff.axes, *tradeoff.free, *(_BRIEF if brief else INDICES)]))
     has_cases = bool(tradeoff.study.unfiltered.cases[0].name)
     names += ["deciding_case"] if has_cases else []
-    rows = [
-        [
-            *map(row.get, names),
-            _verdict(row),
-        ]
-        for row in tradeoff.rows
-    ]
+    rows = [[*map(row.get, names), _verdict(row)] for row in tradeoff.rows]
     at_worst = ", each index at its worst case" if has_cases else ""
     key = file_names([f"{tradeoff.kind} {' '.join(tradeoff.axes)}"])[0]
     return Table(

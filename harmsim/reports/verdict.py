@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from harmsim.limits.limit import Limit, worst_of_each
-from harmsim.reports import doubts, limit_words, tables
+from harmsim.reports import doubts, limit_words
 from harmsim.reports.remedies import remedies
-from harmsim.reports.table import PASS
+from harmsim.reports.status import status_of, unfinished
+from harmsim.reports.table import DISAGREES, INFEASIBLE, PASS
 from harmsim.reports.words import Worded, words
 from harmsim.results.examined import Examined
 from harmsim.results.outcome import StudyResult
@@ -21,6 +22,10 @@ class Verdict:
     faults: tuple[str, ...] = ()
     remedies: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+
+
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
 
 
 def _fault(result: Result, limit: Limit) -> str:
@@ -44,7 +49,7 @@ def _faults(result: Result, broken: list[Limit]) -> tuple[str, ...]:
     said = [_fault(result, limit) for limit in broken[: len(broken) - len(rest)]]
     if rest:
         more = f"{len(rest)} more limits break, by less"
-        short = ", ".join(rest[:_MOST_NAMED]) + ", …" * (len(rest) > _MOST_NAMED)
+        short = _first_few(rest)
         said.append(Worded(f"{more}: {short}", f"{more}. The tables of the limits have them."))
     return tuple(said)
 
@@ -70,7 +75,7 @@ def _unstable(result: Result) -> Verdict:
 
 def _not_proven(result: Result) -> Verdict:
     check = result.cross_check
-    cases = _in_cases([case.name for case in result.cases if tables.status(case) == "DISAGREES"])
+    cases = _in_cases([case.name for case in result.cases if status_of(case) == DISAGREES])
     if not check or check.agrees:
         return Verdict(f"Not proven: a second check disagrees with the phasors{cases}")
     fault = (
@@ -91,17 +96,17 @@ def _coverage(result: Result, deciding: Limit) -> str:
 
 def unfinished_headline(study: StudyResult) -> str:
     """For a study that failed in part."""
-    names = tables.unfinished(study)
-    shown = ", ".join(map(repr, names[:_MOST_NAMED])) + ", …" * (len(names) > _MOST_NAMED)
+    names = unfinished(study)
+    shown = _first_few([repr(name) for name in names])
     return f"Not finished: {shown} gave an error, and {'have' if names[1:] else 'has'} no verdict"
 
 
 def _over_every_check(result: Examined) -> Verdict:
     said, bridged = verdict(result.steady), result.bridged
-    if bridged and tables.status(bridged) != PASS:
+    if bridged and status_of(bridged) != PASS:
         real, mark = verdict(bridged), "With the real rectifier: "
         faults = tuple(Worded(mark + x, mark + words(x)) for x in real.faults)
-        if tables.status(result.steady) == tables.status(result):
+        if status_of(result.steady) == status_of(result):
             said = replace(said, faults=(*said.faults, *faults))
         else:
             said = replace(real, headline=mark + real.headline, faults=faults)
@@ -116,8 +121,8 @@ def _over_every_check(result: Examined) -> Verdict:
 def verdict(result: Result) -> Verdict:
     if isinstance(result, Examined):
         return _over_every_check(result)
-    status = tables.status(result)
-    if status == "DISAGREES":
+    status = status_of(result)
+    if status == DISAGREES:
         return _not_proven(result)
     if result.stable is False:
         return _unstable(result)
@@ -132,11 +137,11 @@ def verdict(result: Result) -> Verdict:
             headline = f"In doubt. The pass of {standards}{_scope(result)} {doubts.proviso(result)}"
             return Verdict(headline, margin, doubts=said)
         return Verdict(f"Meets {standards}{scope}", margin)
-    if result.doubts and status != "INFEASIBLE":
+    if result.doubts and status != INFEASIBLE:
         headline = f"Fails under --strict. The pass{_scope(result)} {doubts.proviso(result)}"
         return Verdict(headline, _faults(result, broken), doubts=said)
     headline = f"Fails {standards}{scope}"
-    if status == "INFEASIBLE":
+    if status == INFEASIBLE:
         headline = (
             f"Infeasible: no design meets every constraint{_scope(result)}. This is the nearest"
         )

@@ -12,7 +12,7 @@ from pathlib import Path
 from harmsim.batch.run import core_count
 from harmsim.errors import HarmsimError
 from harmsim.reports.folder import Folder, folder_name
-from harmsim.reports.tables import reportable
+from harmsim.reports.status import reportable
 from harmsim.reports.write import filled_folder
 from harmsim.results.outcome import Failure, Outcome
 from harmsim.study.toml_text import named_files

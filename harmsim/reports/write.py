@@ -12,6 +12,7 @@ from harmsim.reports import page, sections, tables
 from harmsim.reports.client import choice
 from harmsim.reports.folder import Folder, designed_name, folder_name
 from harmsim.reports.section import Section
+from harmsim.reports.status import reportable, unfinished
 from harmsim.results.examined import Examined
 from harmsim.results.outcome import Failure, Outcome, StudyResult
 from harmsim.results.result import Result
@@ -29,9 +30,8 @@ def _write_pictures(folder: Folder, stem: str, section: Section) -> dict[str, by
         if isinstance(drawn, bytes):
             files = {"svg": drawn}
         else:
-            files = ({"svg": svg(drawn)} if needs_readers_fonts(drawn) else {}) | {
-                "png": png(drawn)
-            }
+            files = {"svg": svg(drawn)} if needs_readers_fonts(drawn) else {}
+            files["png"] = png(drawn)  # last, since it changes the text that no font has
         for kind, content in files.items():
             folder.write(f"{stem}.{suffix}.{kind}", content)
         pictures[suffix] = files.get("svg") or files["png"]
@@ -65,7 +65,7 @@ def _write_designed(folder: Folder, study: StudyResult, designs: list[dict]) -> 
     searched = [design for design in designs if "branches" in design]
     if not searched:
         return
-    lines, failed = ["# The values that harmsim found."], tables.unfinished(study)
+    lines, failed = ["# The values that harmsim found."], unfinished(study)
     lines += [
         f"# INFEASIBLE: design {json.dumps(design['name'])} is only the nearest that it found."
         for design in searched
@@ -84,7 +84,7 @@ def filled_folder(
     outcome: Outcome, out: str | os.PathLike[str], inputs: Iterable[Path] = ()
 ) -> Folder:
     """A study's report, pictures, netlists, tables and JSON, ready to be saved."""
-    if not (study := tables.reportable(outcome)):
+    if not (study := reportable(outcome)):
         assert isinstance(outcome, Failure)
         raise error_for(outcome.exit_status)(outcome.error)
     given, record = study.study, outcome.to_dict()

@@ -10,31 +10,17 @@ from harmsim.limits import transformers
 from harmsim.limits.capacitors import IEEE18
 from harmsim.limits.tables import TYPICAL_EDDY_LOSS_PCT
 from harmsim.limits.transformers import SUPPLYS_OWN
-from harmsim.phasor.scan import Resonance, feeding_ohm
 from harmsim.results.ratings import rating_keys
+from harmsim.results.resonances import resonance_near
 from harmsim.text import ordinal, rounded_up
 
 if TYPE_CHECKING:
     from harmsim.results.result import Result
 
-_NEAR = 0.1  # of the order: about what tolerances and supply changes can move a resonance
 _PRESENT = 1e-3  # of the nominal voltage or the demand current
 _ODD_RATING = 20  # times the bus voltage
 _FAR_BEYOND_PCT, _FAR_FROM_NOMINAL_PCT = 200.0, 15.0
 _LEADING = 1e-3  # of the apparent power
-
-
-def resonance_near(result: "Result", order: int) -> tuple[str, Resonance] | None:
-    """A bus, and its parallel resonance near this order that tops the impedance of its feed."""
-    close = [
-        (bus, peak)
-        for bus, found in result.bus_resonances.items()
-        for peak in found
-        if peak.kind == "parallel"
-        and abs(peak.order - order) <= _NEAR * order
-        and peak.ohm > 1.5 * feeding_ohm(result.circuit, bus, order)
-    ]
-    return min(close, key=lambda pair: abs(pair[1].order - order), default=None)
 
 
 def _present_orders(circuit: Circuit) -> list[int]:
@@ -105,7 +91,7 @@ def _equipment_warnings(result: "Result") -> list[str]:
 def _resonance_warnings(result: "Result", present: list[int]) -> list[str]:
     found = []
     for order in present:
-        if near := resonance_near(result, order):
+        if near := resonance_near(result.circuit, result.bus_resonances, order):
             where = f", seen from {near[0]!r}," if result.circuit.plant.links else ""
             found.append(
                 f"A parallel resonance at order {near[1].order:.2f}{where} is near the "

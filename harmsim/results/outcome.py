@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
+def _named(result: Result, case: Result) -> dict[str, str]:
+    """The first columns of a frame's row."""
+    return {"design": result.name} | ({"case": case.name} if result.cases else {})
+
+
 @dataclass(frozen=True)
 class StudyResult:
     """The unfiltered plant and every design of one study."""
@@ -61,9 +66,8 @@ class StudyResult:
     def _domains(self) -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
         for result in self.results:
             for case in result.each_case:
-                named = {"design": result.name} | ({"case": case.name} if result.cases else {})
                 for domain, record in case.domains.items():
-                    yield named | {"domain": domain}, record
+                    yield _named(result, case) | {"domain": domain}, record
 
     def indices(self) -> "pd.DataFrame":
         """One row for each design and domain, one column for each index."""
@@ -111,8 +115,7 @@ class StudyResult:
             for case in (x for x in result.each_case if name in x.circuit.plant.place):
                 if zero_sequence and name in case.circuit.plant.floating_buses:
                     continue
-                named = {"design": result.name} | ({"case": case.name} if result.cases else {})
-                yield named, case.circuit, name
+                yield _named(result, case), case.circuit, name
 
     def impedance(self, bus: str | None = None, *, zero_sequence: bool = False) -> "pd.DataFrame":
         """Seen from a bus, by default the PCC: one row for each design and order of the scan."""

@@ -1,11 +1,17 @@
-"""Advice on a capacitor's rating, as every key that must change."""
+"""A capacitor's rating: its kvar, and the keys that must change to raise it."""
 
 from collections.abc import Callable
 
-from harmsim.circuit.elements import Branch
+from harmsim.circuit.elements import Branch, Rating
+from harmsim.circuit.units import Value
 from harmsim.text import rounded_up
 
 _ROUNDED_KVAR = 1 + 1e-4  # room for the last digit of the nameplate's kvar
+
+
+def kvar_at(rating: Rating, line_kv: Value | None) -> float:
+    """Of three phases. With no voltage it is zero."""
+    return float(1000 * (line_kv or 0) ** 2 * rating.susceptance_s)
 
 
 def rating_keys(branch: Branch, needed_kv: Callable[[str], float]) -> str:
@@ -20,7 +26,7 @@ def rating_keys(branch: Branch, needed_kv: Callable[[str], float]) -> str:
     listed = ", ".join(f"{name} = {kv:g}" for name, kv in rated_kv.items())
     keys = f"rated_kv = {rated_kv['C1']:g}" if len(rated_kv) == 1 else f"rated_kv = {{ {listed} }}"
     if (first := branch.ratings["C1"]).sets_size:
-        keys += f" and nameplate_kvar = {1000 * rated_kv['C1'] ** 2 * first.susceptance_s:.6g}"
+        keys += f" and nameplate_kvar = {kvar_at(first, rated_kv['C1']):.6g}"
     is_own = branch.label.isdigit() and not branch.reuses_bank
     owner = f"branch {branch.label}" if is_own else f"bank {branch.name!r}"
     return f"In {owner}, write {keys}."

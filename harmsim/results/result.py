@@ -13,6 +13,8 @@ from harmsim.phasor import scan
 from harmsim.results import advice
 from harmsim.results.doubt import Doubt
 from harmsim.results.records import envelope_record, limit_record, plain, solution_record
+from harmsim.results.resonances import watched_buses
+from harmsim.solution.indices import is_maximized
 from harmsim.solution.solution import Solution
 
 if TYPE_CHECKING:
@@ -34,7 +36,6 @@ class Finding(Protocol):
 
 
 F = TypeVar("F")
-_MOST_SCANNED_BUSES, _LARGEST_SCANNED_PLANT = 8, 100
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,15 @@ class Result:
             key=lambda case: (case.stable is False, max((x.used for x in case.limits), default=0)),
         )
 
+    def case_of(self, limit: Limit) -> "Result":
+        return next((case for case in self.cases if case.name == limit.case), self)
+
+    def worst_index(self, name: str) -> float | None:
+        """Over the cases, at nominal values."""
+        values = (case.figures["indices"][name] for case in self.each_case)
+        defined = (value for value in values if value is not None)
+        return (min if is_maximized(name) else max)(defined, default=None)
+
     @property
     def whole(self) -> Circuit:
         """The circuit with everything on, whatever the cases turn off."""
@@ -133,6 +143,11 @@ class Result:
         return self.simulated or self.phasor
 
     @property
+    def as_judged(self) -> Solution:
+        """`solution`, at the worst angles where those give the verdict."""
+        return self.envelope or self.solution
+
+    @property
     def violations(self) -> list[Limit]:
         return [limit for limit in self.limits if limit.broken]
 
@@ -148,25 +163,16 @@ class Result:
 
     @cached_property
     def bus_resonances(self) -> dict[str, list[scan.Resonance]]:
-        """At the PCC, and at the first few buses with a branch, a bank or a nonlinear load."""
+        """At the PCC, and at the other watched buses."""
         if self.cases:
             return self.cases[0].bus_resonances
-        plant, buses = self.circuit.plant, [branch.bus for branch in self.circuit.branches]
-        if len(plant.buses) <= _LARGEST_SCANNED_PLANT:
-            buses += [bank.bus for bank in plant.banks]
-            buses += [load.bus for load in plant.loads if load.drawn_a]
-        others = [bus for bus in dict.fromkeys(buses) if bus != plant.pcc.name]
-        found = {bus: scan.resonances(self.circuit, bus) for bus in others[:_MOST_SCANNED_BUSES]}
-        return {plant.pcc.name: self.resonances} | found
+        found = {bus: scan.resonances(self.circuit, bus) for bus in watched_buses(self.circuit)}
+        return {self.circuit.plant.pcc.name: self.resonances} | found
 
     @property
     def duty_cases(self) -> tuple[Solution, ...]:
         """The steady states that the capacitors must bear."""
-        return tuple(
-            x
-            for case in self.each_case
-            for x in case.worst_cases or (case.envelope or case.solution,)
-        )
+        return tuple(x for case in self.each_case for x in case.worst_cases or (case.as_judged,))
 
     def duty_cases_of(self, label: str) -> list[Solution]:
         """Those in which this part is on."""
@@ -206,7 +212,7 @@ class Result:
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        """The JSON of `solution`, at the worst angles where those give the verdict."""
+        """The JSON of `as_judged`."""
         if self.cases:
             return self.cases[0].figures
         record = self.domains.get("simulated", self.domains["phasor"])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harmsim.reports import tables
+from harmsim.reports.status import reportable, unfinished
 from harmsim.reports.table import FAIL, PASS, Table
 from harmsim.results.outcome import Failure, Outcome
 from harmsim.results.result import Result
@@ -48,8 +49,8 @@ class Ledger:
     def add_study(self, outcome: Outcome) -> None:
         self.admit(outcome)
         stem = Path(outcome.study if isinstance(outcome, Failure) else outcome.study.path).stem
-        study = tables.reportable(outcome)
-        for name in tables.unfinished(study) if study else [""]:
+        study = reportable(outcome)
+        for name in unfinished(study) if study else [""]:
             self._designs.append([stem, name, "ERROR", None, None, None, None, ""])
         if not study:
             return

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from harmsim.reports import money, names, tables
+from harmsim.reports import money, names
+from harmsim.reports.status import status_of
 from harmsim.reports.table import DOUBTFUL, PASS, Table
 from harmsim.results.examined import Examined
 from harmsim.results.outcome import StudyResult
@@ -16,20 +17,21 @@ class Cost(NamedTuple):
     lifetime: float
     capacitors: float
     reactors: float
-    energy: float
     losses_kw: float
+
+    @property
+    def parts(self) -> float:
+        return self.capacitors + self.reactors
 
 
 def _cost_in(case: Result) -> Cost:
-    items, indices = costs(case.envelope or case.solution), case.figures["indices"]
+    items, indices = costs(case.as_judged), case.figures["indices"]
     capacitors, reactors = (
         float(sum(items.get(label, 0) for label, _ in case.circuit.own_parts(kind)))
         for kind in "CL"
     )
-    energy = float(items["energy"])
-    return Cost(
-        capacitors + reactors + energy, capacitors, reactors, energy, indices["filter_loss_kw"]
-    )
+    lifetime = capacitors + reactors + float(items["energy"])
+    return Cost(lifetime, capacitors, reactors, indices["filter_loss_kw"])
 
 
 def cost_of(result: Result) -> Cost:
@@ -41,7 +43,7 @@ def _used(result: Examined) -> float:
 
 
 def _rank(result: Examined) -> tuple[int, float]:
-    if (status := tables.status(result)) in (PASS, DOUBTFUL):
+    if (status := status_of(result)) in (PASS, DOUBTFUL):
         return int(status == DOUBTFUL), cost_of(result).lifetime
     return 2 + (result.stable is False), _used(result)
 
@@ -56,17 +58,18 @@ def leading(study: StudyResult) -> Examined:
     return min(examined(study), key=_rank)
 
 
+def _figures(result: Examined) -> list[object]:
+    if result.stable is False:
+        return [None] * 6
+    cost, pf_pct = cost_of(result), result.worst_index("displacement_pf_pct")
+    limits = (*result.limits, *(result.bridged.limits if result.bridged else ()))
+    tightest = max(limits, key=lambda limit: limit.used)
+    margin = names.limit(tightest.name), 100 * tightest.used
+    return [cost.parts, cost.losses_kw, cost.lifetime, pf_pct, *margin]
+
+
 def comparison(study: StudyResult) -> Table:
-    rows: list[list[object]] = []
-    for result in examined(study):
-        rows.append([result.name, tables.status(result), *[None] * 6])
-        if result.stable is not False:
-            cost = cost_of(result)
-            limits = (*result.limits, *(result.bridged.limits if result.bridged else ()))
-            tightest = max(limits, key=lambda limit: limit.used)
-            rows[-1][2:5] = cost.capacitors + cost.reactors, cost.losses_kw, cost.lifetime
-            pf_pct = tables.worst(result, "displacement_pf_pct")
-            rows[-1][5:] = pf_pct, names.limit(tightest.name), 100 * tightest.used
+    rows = [[x.name, status_of(x), *_figures(x)] for x in examined(study)]
     parts, lifetime = (money.caption(x, study.study.terms.prices) for x in ("Parts", "Lifetime"))
     columns = ["Design", "Verdict", parts, "Losses, kW", lifetime, "Lowest PF, %"]
     columns += ["Tightest limit", "Used, %"]

@@ -12,6 +12,7 @@ from harmsim.reports.purchase.specification import Specification, specification
 from harmsim.reports.purchase.workbook import workbook
 from harmsim.reports.section import Section
 from harmsim.reports.sections import unfiltered_beside
+from harmsim.reports.status import status_of
 from harmsim.reports.table import DOUBTFUL, PASS
 from harmsim.reports.verdict import verdict
 from harmsim.reports.words import capital
@@ -88,9 +89,9 @@ def write_report(folder: Folder, study: StudyResult, chapter: page.Chapter) -> N
         errors=[x.removeprefix(f"{given.path}: ") for x in study.errors],
         checks=checks,
         verdict=verdict(result),
-        status=tables.status(result),
+        status=status_of(result),
         comparison=comparison,
-        others=[(x, verdict(x), tables.status(x), plain.work(x, given)) for x in others],
+        others=[(x, verdict(x), status_of(x), plain.work(x, given)) for x in others],
         order=_write_order(folder, chapter.stem, result, given, caution),
         caution=caution,
         workbook=WORKBOOK,

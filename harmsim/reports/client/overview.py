@@ -1,9 +1,8 @@
 """The tables that open a client's report: before and after, and what was checked."""
 
 from harmsim.limits.limit import Limit
-from harmsim.reports import tables
 from harmsim.reports.plant_tables import bus_thd_pct, highest
-from harmsim.reports.table import DOUBTFUL, FAIL, PASS, Table
+from harmsim.reports.table import DOUBTFUL, ERROR, FAIL, PASS, Table
 from harmsim.reports.words import capital
 from harmsim.results import examined as checks
 from harmsim.results.examined import Examined
@@ -18,7 +17,7 @@ _QUESTIONS = {
     checks.RECTIFIER: "Is every limit met with the rectifier itself simulated, at nominal values?",
 }
 _OUTCOMES = {checks.PASSED: PASS, checks.FAILED: FAIL, checks.DOUBTED: DOUBTFUL}
-_OUTCOMES |= {checks.DONE: "done", checks.ERROR: "ERROR", checks.SKIPPED: "not reached"}
+_OUTCOMES |= {checks.DONE: "done", checks.ERROR: ERROR, checks.SKIPPED: "not reached"}
 
 
 def checklist(result: Examined) -> Table:
@@ -42,7 +41,7 @@ def before_and_after(result: Examined, before: Result | None) -> Table:
         ("Power factor (displacement), %", "displacement_pf_pct", ""),
     ):
         limit = _tightest(result, name) if result.stable is not False else None
-        values = [tables.worst(x, index) for x in shown.values()]
+        values = [x.worst_index(index) for x in shown.values()]
         values.append(float(limit.value) if limit and result.worst_cases else None)
         rows.append([caption, *values, limit and float(limit.limit)])
         bounds += [float(limit.limit)] if limit else []

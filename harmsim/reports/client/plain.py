@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from harmsim.circuit.elements import Branch
 from harmsim.limits.limit import worst_of_each
-from harmsim.reports import anatomy, doubts, limit_words, money, tables
+from harmsim.reports import anatomy, doubts, limit_words, money
 from harmsim.reports.client.choice import cost_of, examined
-from harmsim.reports.table import DOUBTFUL, FAIL, PASS
+from harmsim.reports.status import status_of
+from harmsim.reports.table import DOUBTFUL, ERROR, FAIL, PASS
 from harmsim.reports.verdict import verdict
 from harmsim.reports.words import capital, rounded
 from harmsim.results.examined import CASES, FAILED, PASSED, TOLERANCES, Examined
 from harmsim.results.outcome import StudyResult
+from harmsim.results.ratings import kvar_at
 from harmsim.study.model import Study
 from harmsim.text import listed
 
@@ -39,7 +41,7 @@ def _branch(branch: Branch, study: Study) -> str:
         what = f"Add reactors to the installed bank {branch.name!r} {where}{tuned}"
         return f"{what} (branch {branch.label}). Its capacitors stay."
     arms = branch.ratings.values() if branch.kind == "multi-arm" else [branch.ratings["C1"]]
-    kvar = sum(1000 * (x.rated_kv or 0) ** 2 * x.susceptance_s for x in arms)
+    kvar = sum(kvar_at(x, x.rated_kv) for x in arms)
     steps = f" in {branch.steps} steps" if branch.steps > 1 else ""
     return (
         f"Install {_KINDS.get(branch.kind, 'a filter of capacitors and reactors')} {where}: "
@@ -65,7 +67,7 @@ def _cost(result: Examined, study: Study) -> list[str]:
     parts = [x for x in ("capacitors", "reactors") if getattr(cost, x)]
     return [
         f"The {listed(parts) or 'parts'} cost about "
-        f"{money.amount(cost.capacitors + cost.reactors, prices)}. With "
+        f"{money.amount(cost.parts, prices)}. With "
         f"{rounded(cost.losses_kw)} kW of losses for {prices.lifetime_years:g} years, the lifetime "
         f"cost is about {money.amount(cost.lifetime, prices)}. Other parts, switchgear and "
         f"installation are not counted. {money.caveat(study)}"
@@ -73,7 +75,7 @@ def _cost(result: Examined, study: Study) -> list[str]:
 
 
 def _power_factor(result: Examined, study: StudyResult) -> list[str]:
-    was, now = (tables.worst(x, "displacement_pf_pct") for x in (study.unfiltered, result))
+    was, now = (x.worst_index("displacement_pf_pct") for x in (study.unfiltered, result))
     if result.stable is False or was is None or now is None or now > was - 1:
         return []
     return [
@@ -105,7 +107,7 @@ def _scope(result: Examined, study: Study) -> str:
 def _failure(result: Examined) -> str:
     if not (broken := worst_of_each(x for x in result.violations if not x.doubt)):
         strict = "It passes only on assumptions, which this report counts as a failure."
-        return strict if tables.status(result) == FAIL else f"{verdict(result).headline}."
+        return strict if status_of(result) == FAIL else f"{verdict(result).headline}."
     worst, opening = max(broken, key=lambda limit: limit.used), "It"
     if result.checks[CASES] == PASSED:
         is_varied = result.checks[TOLERANCES] == FAILED
@@ -127,7 +129,7 @@ def _others(result: Examined, study: StudyResult) -> list[str]:
 
 def advice(result: Examined, study: StudyResult) -> Advice:
     """For the leading design. It is no pass while any check or design gave an error."""
-    given, status, has_designs = study.study, tables.status(result), bool(study.study.designs)
+    given, status, has_designs = study.study, status_of(result), bool(study.study.designs)
     steps, name = work(result, given), repr(result.name)
     if status in (PASS, DOUBTFUL):
         headline = f"Recommended: {name}" if steps else "No filter is needed"
@@ -151,6 +153,6 @@ def advice(result: Examined, study: StudyResult) -> Advice:
     if study.errors or study.exit_status == 3:
         why = "a check could not run" if study.errors else "the simulation disagrees"
         summary = "No design is recommended yet." if status in (PASS, DOUBTFUL) else summary
-        status, headline = "ERROR", f"Not proven: {why}"
+        status, headline = ERROR, f"Not proven: {why}"
         lines = ["Order nothing until every check has run and agrees. Section 1 has the cause."]
     return Advice(status, headline, summary, (*lines, *_others(result, study)))

@@ -6,7 +6,6 @@ from harmsim.checks.rectifier import Rectified, spectrum_rows
 from harmsim.reports import names
 from harmsim.reports.section import Section, drawing
 from harmsim.reports.table import Table
-from harmsim.reports.tables import INDEX_CAPTIONS
 from harmsim.reports.words import Worded, rounded
 from harmsim.results.result import Result
 from harmsim.spice import bridge
@@ -21,7 +20,7 @@ def severity(found: Rectified) -> float:
 def section(found: Rectified, result: Result, title: str) -> Section:
     run, usual, real = found.run, *result.domains.values()
     rows: list[list[Any]] = [
-        [INDEX_CAPTIONS[name], usual["indices"][name], real["indices"][name]]
+        [names.INDEX_CAPTIONS[name], usual["indices"][name], real["indices"][name]]
         for name in ("thd_v_pct", "tdd_pct", "pf_pct")
     ]
     plant = result.circuit.plant

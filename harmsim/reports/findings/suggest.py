@@ -68,7 +68,7 @@ def comparison(results: tuple[Result, ...]) -> Table:
     rows = []
     for result in results:
         if found := result.finding(Suggested):
-            losses_kw = max(case.figures["indices"]["filter_loss_kw"] for case in result.each_case)
+            losses_kw = result.worst_index("filter_loss_kw")
             tightest = Worded(
                 limit_words.subject(found.nearest), names.limit(found.nearest.name).words
             )

@@ -9,7 +9,6 @@ from harmsim.limits.limit import keyed
 from harmsim.reports import names
 from harmsim.reports.section import Section, drawing
 from harmsim.reports.table import FAIL, PAGE_ROWS, PASS, Table
-from harmsim.reports.tables import index_captions
 from harmsim.reports.words import Worded, apart, capital
 from harmsim.results.result import Result
 
@@ -61,7 +60,7 @@ def section(found: Tolerances, result: Result, title: str) -> Section:
     limits.sort(key=lambda pair: -pair[1].used)
     indices = [
         [caption, nominal[name], found.worst[name].value, names.deviations(found.worst[name].at)]
-        for name, caption in index_captions(result.circuit.terms.prices).items()
+        for name, caption in names.index_captions(result.circuit.terms.prices).items()
     ]
     duties = [
         [

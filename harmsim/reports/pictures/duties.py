@@ -27,8 +27,6 @@ from harmsim.results.result import Result
 from harmsim.solution.signals import Signal
 from harmsim.text import rounded_up
 
-_NAMES = {"rms_v": "V rms", "peak_v": "V crest", "rms_i": "I rms", "kvar": "kvar"}
-
 
 def _rms_lines(axes: Any, factor: float, signal: Signal, limit: Value) -> None:
     axes.axhline(factor * signal.rms, color=GREEN, linewidth=1.2, label="rms")
@@ -50,7 +48,7 @@ def _duty_bars(
         return
     pct, limits = [duties[f"{duty}_pct"] for duty in allowed_pct], list(allowed_pct.values())
     colors = [RED if used > limit else BLUE for used, limit in zip(pct, limits, strict=True)]
-    bars = axes.bar([_NAMES[duty] for duty in allowed_pct], pct, 0.65, color=colors)
+    bars = axes.bar([names.DUTY_HEADINGS[duty] for duty in allowed_pct], pct, 0.65, color=colors)
     labels = [apart(used, [limit]) for used, limit in zip(pct, limits, strict=True)]
     axes.bar_label(bars, labels, fontsize=8, label_type="center", color="white")
     axes.hlines(

@@ -6,7 +6,7 @@ from harmsim.circuit.elements import Branch
 from harmsim.circuit.model import Circuit
 from harmsim.circuit.tree import is_wire, parts_of
 from harmsim.reports.pictures.labels import abridged
-from harmsim.reports.pictures.sheet import (
+from harmsim.reports.pictures.wiring import (
     COLUMN,
     ROW,
     STUB,

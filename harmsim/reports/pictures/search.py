@@ -9,7 +9,6 @@ from harmsim.checks.design import Searched
 from harmsim.checks.tradeoffs import Tradeoff
 from harmsim.reports import names
 from harmsim.reports.pictures.style import BLUE, GRAY, RED, caption, legend, sheet
-from harmsim.reports.tables import index_captions
 from harmsim.reports.words import words
 
 _SWEPT = ("thd_v_pct", "tdd_pct", "pollution_pct", "pf_pct", "source_kvar", "cost")
@@ -42,7 +41,8 @@ def convergence(searched: Searched, name: str) -> Figure:
 
 
 def _caption(tradeoff: Tradeoff, name: str) -> str:
-    return words(index_captions(tradeoff.study.terms.prices).get(name) or names.parameter(name))
+    captions = names.index_captions(tradeoff.study.terms.prices)
+    return words(captions.get(name) or names.parameter(name))
 
 
 def _curve(axes: Any, tradeoff: Tradeoff, x_name: str, y_name: str) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from harmsim.limits.ieee519 import STANDARD, currents_pct
+from harmsim.limits.ieee519 import currents_pct
 from harmsim.limits.voltages import voltages_pct
-from harmsim.reports.limit_words import harmonic_of
+from harmsim.reports.limit_words import harmonic_of, in_percent, with_edition
 from harmsim.reports.pictures.labels import abridged
 from harmsim.reports.pictures.steady import stages_of, voltage_name
 from harmsim.reports.pictures.style import BLACK, GREEN, HALO, ORANGE, RED, caption, legend, sheet
+from harmsim.reports.words import capital
 from harmsim.results.records import listed_orders
 from harmsim.results.result import Result
 from harmsim.solution.solution import Solution
@@ -25,13 +26,8 @@ def _levels_pct(result: Result, quantity: str, bus: str | None) -> dict[str, dic
     terms, found = result.circuit.terms, dict[str, dict[int, float]]()
     for limit in (limit for limit in result.limits if not limit.doubt):
         if (x := harmonic_of(limit)) and x.order and (x.quantity, x.bus) == (quantity, bus):
-            name = (
-                f"{STANDARD}-{terms.ieee519_edition}"
-                if limit.standard == STANDARD
-                else limit.standard
-            )
-            scale = 1 if limit.unit == "%" else 100 / terms.demand_a
-            found.setdefault(name, {})[x.order] = float(limit.limit * scale)
+            levels = found.setdefault(with_edition(limit.standard, terms), {})
+            _, levels[x.order] = in_percent(limit, terms)
     return found
 
 
@@ -47,7 +43,7 @@ def _panel(
     orders = [order for order in listed_orders(result.solution) if order > 1]
     places, width = np.arange(len(orders)), 0.8 / len(stages)
     for k, (stage, when, color) in enumerate(stages):
-        solution = stage.envelope or stage.solution
+        solution = stage.as_judged
         pct = np.nan_to_num([percentages(phase) for phase in solution.phases]).max(axis=0)
         by_order = dict(zip(solution.bus.orders, pct, strict=True))
         heights = [by_order.get(order, 0.0) for order in orders]
@@ -59,7 +55,7 @@ def _panel(
         at = np.array([k for k, order in enumerate(orders) if order in levels])
         color = colors.setdefault(name, _COLORS[len(colors) % len(_COLORS)])
         limits = [levels[orders[k]] for k in at]
-        label = f"{name[0].upper()}{name[1:]}" + " limit" * (not name.startswith("the"))
+        label = capital(name) + " limit" * (not name.startswith("the"))
         reach = 0.45 * 0.7**place  # so that equal limits do not hide each other
         axes.hlines(limits, at - reach, at + reach, color, linewidth=1.6, label=label)
     every = len(orders) // 40 + 1

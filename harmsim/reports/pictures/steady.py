@@ -1,4 +1,4 @@
-"""Pictures of the steady state at the PCC: waveforms and spectra."""
+"""The steady waveforms at the PCC, and what other pictures of waveforms share."""
 
 from typing import Any
 

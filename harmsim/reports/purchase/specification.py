@@ -16,6 +16,7 @@ from harmsim.reports.purchase.switchgear import switchgear
 from harmsim.reports.purchase.units import units_of
 from harmsim.reports.table import Table
 from harmsim.results.examined import Examined
+from harmsim.results.ratings import kvar_at
 from harmsim.search.worst import TYPICAL_PCT
 from harmsim.solution.duties import DUTIES
 from harmsim.study.model import Study
@@ -81,17 +82,15 @@ class _Order:
         assert self.study.wishes
         rows, makeups = [], []
         for label, part, branch in self.parts("C"):
-            plate, (kv, top_pct) = (
-                self.whole.rating(label),
-                self.rating_kv(label, branch.reuses_bank),
-            )
+            plate = self.whole.rating(label)
+            kv, top_pct = self.rating_kv(label, branch.reuses_bank)
             if branch.reuses_bank:
                 self.notes.append(
                     f"Branch {branch.label} keeps the capacitors of bank {branch.name!r}, which "
                     "are not ordered. Measure their capacitance before you order its reactors."
                 )
                 continue
-            kvar = kv and _four_digits(1000 * kv**2 * float(plate.susceptance_s) / branch.steps)
+            kvar = kv and _four_digits(kvar_at(plate, kv) / branch.steps)
             units = units_of(kvar, kv, plate.in_delta, self.study.wishes) if kv and kvar else None
             is_in_line = branch.connection == "delta" and not plate.in_delta
             rows.append(
