@@ -1,14 +1,15 @@
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: validate test lint fuzz soak experiments margins rivals bench generated ngspice clean
+.PHONY: validate test thorough lint fuzz soak experiments margins rivals bench generated ngspice clean
 
 validate: .venv/.run ngspice
 	$(BIN)/harmsim suite validation --out validation/out
 
-test: .venv/.test ngspice
+thorough: export HARMSIM_THOROUGH = 1
+test thorough: .venv/.test ngspice
 	@sh .ci/need-chromium
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/.test
 	$(BIN)/ruff check .

@@ -1,16 +1,22 @@
 """Studies and runners that many tests share."""
 
 import copy
+import gc
+import io
 import json
+import logging
 import os
 import re
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import harmsim
+from harmsim.cli import main
 from harmsim.spice.runner import find_ngspice
 
 ROOT = Path(__file__).parents[1]
@@ -61,6 +67,11 @@ rated_kv = 4.8
 """
 
 
+def repeats(usual, thorough):
+    """How many seeds or examples a check takes in `make test`, and in `make thorough`."""
+    return thorough if os.environ.get("HARMSIM_THOROUGH") else usual
+
+
 def study(*branches, design=None, **tables):
     """PLANT with one design. Each of `tables` updates that table; None removes a key."""
     document = copy.deepcopy(PLANT)
@@ -88,7 +99,23 @@ def command(*arguments):
     return [sys.executable, "-m", "harmsim", *map(str, arguments)]
 
 
-def run(*arguments, cwd=None, **environment):
+def run(*arguments, cwd="."):
+    """As `launch`, but in this process, which saves starting Python and its libraries."""
+    output, errors = io.StringIO(), io.StringIO()
+    # Past pytest's handlers, so that the log goes to standard error as it does for a user.
+    unhandled = patch.object(logging.getLogger("harmsim"), "propagate", False)
+    with chdir(cwd), redirect_stdout(output), redirect_stderr(errors), unhandled:
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+        finally:
+            gc.unfreeze()
+    return subprocess.CompletedProcess(arguments, status, output.getvalue(), errors.getvalue())
+
+
+def launch(*arguments, cwd=None, **environment):
+    """The command in a process of its own."""
     return subprocess.run(
         command(*arguments),
         cwd=cwd,

@@ -12,7 +12,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, run
+from helpers import ROOT, launch, run
 
 import harmsim
 from harmsim.cli import COMMANDS
@@ -23,13 +23,14 @@ BLOCK = re.compile(r"(?ms)^(?:<!-- (write|append) (\S+) -->\n)?```(\w*)\n(.*?)^`
 WITH_EXAMPLES = [
     name for name, path in PAGES.items() if re.search("```(sh|python)", path.read_text())
 ]
+FIRST_STEPS = ("README.md", "tutorial.md")  # their commands each get a fresh process
 
 
 def words(text):
     return " ".join(text.split())
 
 
-def run_line(line, folder):
+def run_line(line, folder, runner):
     program, *arguments = shlex.split(line, comments=True)
     if program == "make":  # CI runs these itself
         assert re.search(rf"(?m)^{arguments[0]}:", (ROOT / "Makefile").read_text())
@@ -37,7 +38,7 @@ def run_line(line, folder):
     if program == "cp":
         return str(shutil.copy(*(folder / name for name in arguments)))
     assert program == "harmsim"
-    done, status = run(*arguments, cwd=folder), re.search(r"# exit (\d)", line)
+    done, status = runner(*arguments, cwd=folder), re.search(r"# exit (\d)", line)
     assert done.returncode == (int(status[1]) if status else 0), f"{line}\n{done.stderr}"
     return done.stdout
 
@@ -55,7 +56,7 @@ def test_the_examples_run(page, tmp_path):
                 target.write("\n" * (action == "append") + block)
         elif language == "sh":
             for line in block.splitlines():
-                printed = run_line(line, tmp_path)
+                printed = run_line(line, tmp_path, launch if page in FIRST_STEPS else run)
         elif language == "python":
             (tmp_path / "example.py").write_text(block)
             subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=True, timeout=300)

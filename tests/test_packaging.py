@@ -9,6 +9,7 @@ import pytest
 from helpers import ROOT
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+DATA = "harmsim/suite/data"
 
 
 def repository(folder):
@@ -31,20 +32,44 @@ def repository(folder):
     return folder
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_runs_init_validate_and_the_suite(tmp_path, route):
-    source, site = repository(tmp_path / "source"), tmp_path / "site"
-    package = f"git+{source.as_uri()}"
-    if route == "wheel":
-        subprocess.run(
-            [*PIP, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source], check=True
-        )
-        (package,) = tmp_path.glob("*.whl")
+def install(package, site, *options):
+    alone = "--no-deps", "--no-build-isolation", "--target", site
+    subprocess.run([*PIP, "install", *alone, *options, package], check=True)
+    return site
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    """Installed from a wheel, and from git."""
+    home = tmp_path_factory.mktemp("packaging")
+    source = repository(home / "source")
     subprocess.run(
-        [*PIP, "install", "--no-deps", "--no-build-isolation", "--target", site, package],
-        check=True,
+        [*PIP, "wheel", "--no-deps", "--no-build-isolation", "-w", home, source], check=True
     )
+    (wheel,) = home.glob("*.whl")
+    from_git = install(f"git+{source.as_uri()}", home / "git", "--no-compile")
     shutil.rmtree(source)
+    return install(wheel, home / "wheel"), from_git
+
+
+def test_git_installs_the_same_files_as_the_wheel(sites):
+    for folder in ("harmsim", "bin"):
+        from_wheel, from_git = (contents(site / folder) for site in sites)
+        assert from_git == from_wheel != {}
+
+
+@pytest.mark.parametrize("folder", ["studies", "plants", "problems"])
+def test_the_suites_files_are_installed_whole(sites, folder):
+    assert contents(sites[0] / DATA / folder) == contents(ROOT / "validation" / folder) != {}
+
+
+def test_an_installed_copy_runs_init_validate_and_the_suite(sites, tmp_path):
+    site = shutil.copytree(sites[0], tmp_path / "site")
 
     def installed(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}
@@ -56,9 +81,11 @@ def test_an_installed_copy_runs_init_validate_and_the_suite(tmp_path, route):
     installed(site / "bin" / "harmsim", "init")
     installed(site / "bin" / "harmsim", "validate", "study.toml", "--out", "results")
     assert "Meets IEEE 519" in (tmp_path / "results" / "study" / "report.html").read_text()
-    plants = site / "harmsim" / "suite" / "data" / "plants"
-    assert {"mill.toml", "ieee-14.toml", "answers.csv"} <= {path.name for path in plants.iterdir()}
-    shutil.rmtree(plants)  # `make validate` proves them: the 14-bus system is slow
+    # `make validate` proves the plants and solves every problem, which is slow.
+    shutil.rmtree(site / DATA / "plants")
+    for problem in list((site / DATA / "problems").glob("*.toml")):
+        if problem.stem != "hybrid-1":
+            problem.unlink()
     suite = installed(site / "bin" / "harmsim", "suite")
     assert "297 printed values" in suite
     assert "min-pollution" in suite

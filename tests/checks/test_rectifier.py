@@ -6,6 +6,7 @@ from helpers import (
     NO_LINEAR_LOAD,
     printed_thds_pct,
     random_rectifier_study,
+    repeats,
     run_alone,
     study,
 )
@@ -48,7 +49,7 @@ def test_overlap_and_dc_voltage_match_the_textbook(x_ohm, firing_deg):
     assert found["overlap_deg"] == pytest.approx(math.degrees(overlap), rel=0.01)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(repeats(5, 30)))
 def test_random_plants_converge_and_conserve_power(seed):
     document = random_rectifier_study(seed)
     result = harmsim.rectifier(document).designs[0]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import run
+from helpers import launch
 
 import harmsim
 from harmsim.cli import main
@@ -217,7 +217,7 @@ def test_users_text_stays_text(tmp_path):
     net, text = network("assorted"), 'Süd 変電所 "1" \\ #\n[limits]\r\ndemand_a = 1\x1b\ud800\u2028'
     net["name"] = net["bus"].loc[0, "name"] = net["ext_grid"].loc[0, "name"] = text
     net["load"]["name"] = text + "!"
-    done = run("import", saved(net, tmp_path), PYTHONIOENCODING="ascii")
+    done = launch("import", saved(net, tmp_path), PYTHONIOENCODING="ascii")
     tables = tomllib.loads(done.stdout)
     assert "limits" not in tables
     assert tables["title"] == tables["supply"]["bus"]

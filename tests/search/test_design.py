@@ -5,7 +5,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from helpers import FIFTH, NO_LINEAR_LOAD, PROBLEMS, json_lines, run, solved, study
+from helpers import FIFTH, NO_LINEAR_LOAD, PROBLEMS, json_lines, repeats, run, solved, study
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -39,8 +39,8 @@ def shortfall(row, objective, reference):
 
 
 @pytest.mark.parametrize("row", OPTIMA, ids=lambda row: f"{row['problem']}-{row['design']}")
-def test_auto_reaches_the_best_known_value_for_20_seeds(row):
-    for seed in range(20):
+def test_auto_reaches_the_best_known_value_for_every_seed(row):
+    for seed in range(repeats(2, 20)):
         found = searched(one_design(row), seed=seed)
         assert found["feasible"]
         assert shortfall(row, found["objective"], "best_known") <= (
@@ -62,10 +62,11 @@ def test_auto_reaches_the_best_known_value_for_20_seeds(row):
 def test_each_papers_method_does_as_well_as_its_paper(method, paper):
     for row in (row for row in OPTIMA if row["problem"].startswith(paper)):
         seeds = range(1 if method == "sqp" else 5)
-        median = np.median(
-            [searched(one_design(row), method=method, seed=s)["objective"] for s in seeds]
-        )
-        assert shortfall(row, median, "published_design") <= 1e-5
+        found = (searched(one_design(row), method=method, seed=s)["objective"] for s in seeds)
+        good = (x for x in found if shortfall(row, x, "published_design") <= 1e-5)
+        # The median is good once most seeds are, whatever the rest would give.
+        most = len(seeds) // 2 + 1
+        assert len(list(itertools.islice(good, most))) == most, row
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import PROBLEMS, command, json_lines, program, run
+from helpers import PROBLEMS, command, json_lines, launch, program
 
 from harmsim.spice.runner import find_ngspice
 
@@ -29,7 +29,7 @@ printf '\377%.0s' $(seq 64) | dd of="$4" bs=1 seek=4000 conv=notrunc"""
 )
 def test_a_failing_ngspice_exits_3_with_its_own_words(tmp_path, study_file, script, words):
     fake = program(tmp_path / "fake", script)
-    done = run(
+    done = launch(
         "validate",
         study_file,
         "--json",
@@ -44,17 +44,17 @@ def test_a_failing_ngspice_exits_3_with_its_own_words(tmp_path, study_file, scri
 
 def test_only_validate_needs_ngspice(tmp_path, study_file):
     missing = {"HARMSIM_NGSPICE": tmp_path / "absent"}
-    assert run("solve", study_file, **missing).returncode == 0
-    done = run("validate", study_file, **missing)
+    assert launch("solve", study_file, **missing).returncode == 0
+    done = launch("validate", study_file, **missing)
     assert done.returncode == 3
     assert "apt-get install ngspice" in done.stderr
 
 
 def test_the_users_settings_change_nothing(tmp_path, study_file):
-    clean = run("validate", study_file, "--json").stdout
+    clean = launch("validate", study_file, "--json").stdout
     (tmp_path / ".spiceinit").write_text("option rshunt=10\nset filetype=ascii\n")
     settings = {"HOME": tmp_path, "SPICE_USERINIT_DIR": tmp_path, "SPICE_ASCIIRAWFILE": 1}
-    assert run("validate", study_file, "--json", cwd=tmp_path, **settings).stdout == clean != ""
+    assert launch("validate", study_file, "--json", cwd=tmp_path, **settings).stdout == clean != ""
 
 
 def is_alive(pid):

@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 import tomli_w
-from helpers import run
+from helpers import launch
 from plants import SIX_PULSE, plant, solved_plant
 
 import harmsim
@@ -59,7 +59,8 @@ def test_the_written_study_passes_every_other_check(tmp_path):
 
 def test_it_explains_itself_and_the_same_seed_gives_the_same_answer(tmp_path):
     (tmp_path / "works.toml").write_text(tomli_w.dumps(works()))
-    record = json.loads(run("suggest", tmp_path / "works.toml", "--json").stdout)["designs"][0]
+    done = launch("suggest", tmp_path / "works.toml", "--json")
+    record = json.loads(done.stdout)["designs"][0]
     assert record["branches"] == suggested().designs[0].to_dict()["branches"]
     (branch,) = record["suggestion"]["branches"]
     assert "absorbs the 5th" in branch["purpose"]
