@@ -92,6 +92,15 @@ Link: TypeAlias = Line | Transformer
 
 
 @dataclass(frozen=True)
+class Regulator:
+    """A generator holds its bus at this share of nominal, with the vars per phase that it has."""
+
+    per_unit_v: float
+    min_var: float
+    max_var: float
+
+
+@dataclass(frozen=True)
 class Load:
     """A linear part and a nonlinear one, or a generator. Angles count from its own bus's."""
 
@@ -105,6 +114,7 @@ class Load:
     is_generator: bool = False
     unknown: tuple[Share, ...] = ()  # of `drawn_a`
     voltage_exponent: float = 0.0  # of `power_va`, under a load flow
+    regulator: Regulator | None = None  # `power_va` then has the watts alone
 
     def flow_va(self, per_unit_v: Value) -> Phasor:
         """What the linear part draws under a load flow, at this share of the nominal voltage."""

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from harmsim.imported.grids import Grid
+from harmsim.imported.grids import Grid, joined
 from harmsim.imported.net import Net, Row
 from harmsim.study.marks import few
 from harmsim.study.schema import ELEMENTS
@@ -52,6 +52,8 @@ class Draft:
         self.bus_names = _bus_names(net.rows("bus"))
         self.warnings = [_NO_HARMONICS]  # of the whole study
         self.left_out = list(_HARMONICS)
+        self.ties: dict[int, list[int]] = defaultdict(list)  # the buses tied to each
+        self._held = {grid.pcc}
         self._about: dict[str, dict[str, None]] = defaultdict(dict)
         self._taken = {"element": Counter[str](), "bus": Counter(self.bus_names.values())}
         self._uses = Counter(
@@ -74,6 +76,12 @@ class Draft:
 
     def bus_kv(self, index: int) -> float:
         return self.net.tables["bus"][index].positive("vn_kv")
+
+    def takes_voltage(self, bus: int) -> bool:
+        """Whether a generator here is the first to hold this bus, and those tied to it."""
+        if is_first := joined(bus, self.ties).isdisjoint(self._held):
+            self._held.add(bus)
+        return is_first
 
     def say(self, note: str, row: Row) -> None:
         self._about[note][self.called(row)] = None

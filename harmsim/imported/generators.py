@@ -23,14 +23,17 @@ _INVERTER = Assumed(
     "its bus. For a machine, give kva, subtransient_pct and x_over_r instead.",
     "inverter",
 )
-_SAVED_POWER = (
-    "It holds no voltage here, but keeps the power of the load flow that was saved with the "
-    "network. That must be of the network as it now stands."
+_SECOND_INFEED = "A second infeed, written as a generator of fixed kW. --grid makes it the supply."
+_RUN = "Run pandapower.runpp before saving, or give"
+_NO_SHARE = Assumed(f"its p_kw, as a second slack. {_RUN} the true one.", "p_kw")
+_HELD_ALREADY = "Another holds the voltage of its bus, so it keeps the kvar of the saved load flow."
+_NO_KVAR = Assumed(f"no kvar, since another holds the voltage of its bus. {_RUN} q_kvar.", "q_kvar")
+_NO_LIMIT = "no limit on the kvar that holds its voltage. Give min_kvar and max_kvar."
+_LIMITS_UNUSED = (
+    "no limit on the kvar that holds its voltage, since no saved load flow keeps its limits. Run "
+    "pandapower.runpp with enforce_q_lims=True before saving, or give min_kvar and max_kvar."
 )
-_NO_SAVED_POWER = Assumed(
-    "no kvar. It holds no voltage here. Run pandapower.runpp before saving, or give q_kvar.",
-    "q_kvar",
-)
+_ROUNDING_MVAR = 1e-6
 
 
 class _Plate(NamedTuple):
@@ -141,15 +144,32 @@ def add_static_generator(draft: Draft, row: Row, mva: complex) -> None:
     return add_inverter(draft, row, mva)
 
 
+def _regulator(row: Row, saved: complex | None) -> tuple[dict[str, float], list[str]]:
+    """pandapower applies limits only on request, so they count where a saved result kept them."""
+    low, high = row.limit("min_q_mvar", -math.inf), row.limit("max_q_mvar", math.inf)
+    is_kept = saved is not None and low - _ROUNDING_MVAR <= saved.imag <= high + _ROUNDING_MVAR
+    words = _NO_LIMIT
+    if not is_kept and (math.isfinite(low) or math.isfinite(high)):
+        low, high, words = -math.inf, math.inf, _LIMITS_UNUSED
+    limits = {"min_kvar": 1e3 * low, "max_kvar": 1e3 * high}
+    unlimited = [key for key, kvar in limits.items() if math.isinf(kvar)]
+    notes: list[str] = [Assumed(words, *unlimited)] if unlimited else []
+    return {"voltage_pct": 100 * row.number("vm_pu", 1), **limits}, notes
+
+
 def add_voltage_holder(draft: Draft, row: Row) -> None:
     """A generator, or an external grid beside the supply."""
     if row is draft.grid.feed:
         return
-    saved, notes = _saved_mva(draft, row), []
-    power_mva = saved or 0j
-    if row.kind == "ext_grid":
-        notes.append("A second infeed, written as a generator. --grid makes it the supply.")
-    elif saved is None or not row.flag("slack", False):
+    saved, is_slack = _saved_mva(draft, row), row.kind == "ext_grid" or row.flag("slack", False)
+    power_mva, notes = saved or 0j, [_SECOND_INFEED] if is_slack else []
+    if row.kind == "gen" and (saved is None or not is_slack):
         power_mva = complex(row.number("p_mw") * row.number("scaling", 1), power_mva.imag)
-    notes.append(_NO_SAVED_POWER if saved is None else _SAVED_POWER)
-    _add_machine(draft, row, _plate(draft, row, power_mva), _delivered(power_mva), *notes)
+    if is_slack and saved is None:
+        notes.append(_NO_SHARE)
+    if draft.takes_voltage(draft.net.referred(row, "bus").index):
+        regulator, said = _regulator(row, saved)
+        keys = {"p_kw": 1e3 * power_mva.real, **regulator}
+    else:
+        keys, said = _delivered(power_mva), [_NO_KVAR if saved is None else _HELD_ALREADY]
+    _add_machine(draft, row, _plate(draft, row, power_mva), keys, *notes, *said)

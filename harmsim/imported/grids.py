@@ -1,6 +1,7 @@
 """What the switches leave joined, and which of the separate grids is wanted."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from harmsim.errors import InputError
@@ -47,6 +48,16 @@ def links_of(net: Net) -> list[Link]:
     return [Link(row, tuple(end(row, key) for key in ENDS[row.kind])) for row in rows]
 
 
+def joined(start: int, around: Mapping[int, list[int]]) -> set[int]:
+    """The buses that this one reaches, itself too."""
+    waiting, found = [start], set()
+    while waiting:
+        if (bus := waiting.pop()) not in found:
+            found.add(bus)
+            waiting += around.get(bus, ())
+    return found
+
+
 def _fed(net: Net, links: list[Link]) -> list[Grid]:
     """A grid for each feed. Feeds that are joined share one set of buses."""
     around, island_of, grids = defaultdict(list), dict[int, set[int]](), []
@@ -57,13 +68,10 @@ def _fed(net: Net, links: list[Link]) -> list[Grid]:
     slacks = [gen for gen in net.rows("gen") if gen.flag("slack", False)]
     for feed in (feed for feed in (*net.rows("ext_grid"), *slacks) if feed.in_service):
         if (pcc := net.referred(feed, "bus")).in_service:
-            waiting, island = [pcc.index], island_of.get(pcc.index, set())
-            while waiting:
-                if (bus := waiting.pop()) not in island:
-                    island.add(bus)
-                    island_of[bus] = island
-                    waiting += around[bus]
-            grids.append(Grid(feed, pcc.index, island))
+            if pcc.index not in island_of:
+                island = joined(pcc.index, around)
+                island_of |= dict.fromkeys(island, island)
+            grids.append(Grid(feed, pcc.index, island_of[pcc.index]))
     return grids
 
 

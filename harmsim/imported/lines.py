@@ -56,6 +56,9 @@ def add_line(draft: Draft, link: Link) -> None:
     if is_open:
         draft.add("bus", row, {"name": loose, "voltage_kv": kv})
         notes.append(_OPEN_END)
+    elif _TIE in notes:
+        draft.ties[closed[0]].append(closed[1])
+        draft.ties[closed[1]].append(closed[0])
     ends = (loose if end is None else draft.bus_names[end] for end in link.ends)
     table = {"name": name, **dict(zip(ENDS["line"], ends, strict=True)), **impedance}
     return draft.add("line", row, table, *notes)

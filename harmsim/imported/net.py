@@ -61,6 +61,10 @@ class Row:
             raise self.fault(key, "Give a number above 0")
         return value
 
+    def limit(self, key: str, none: float) -> float:
+        """`none` is the infinity that stands for no limit."""
+        return self.number(key) if self.has(key) and self.cells[key] != none else none
+
     @property
     def in_service(self) -> bool:
         return self.flag("in_service", True)

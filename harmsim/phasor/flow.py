@@ -16,6 +16,7 @@ from harmsim.errors import InputError
 from harmsim.phasor.grid import Drive, Grid, State
 from harmsim.phasor.impedance import by_order, plain_ohm
 from harmsim.phasor.modes import Modes
+from harmsim.phasor.regulated import regulated
 
 _CONVERGED = 1e-13  # of the nominal voltage, in one iteration
 _ROUNDING = 1e-9  # the most that is accepted where iterating gains no more
@@ -34,14 +35,17 @@ class _Iteration:
         )
         self.held_v = by_order(plant.supply.volts[1])
         self.state = self.grid.respond(Drive(self.held_v, {}))
+        self.delivered_var: dict[str, np.ndarray] = {}  # by each generator that holds a voltage
 
     def make_up_a(self, state: State) -> dict[str, np.ndarray]:
         amps = {}
-        for load in (load for load in self.plant.loads if load.power_va):
+        for load in (load for load in self.plant.loads if load.power_va or load.regulator):
             volts = state.bus_v(load.bus)
             drawn_va: Phasor = load.power_va
             if load.voltage_exponent:  # few have one, and a search runs this often
                 drawn_va = load.flow_va(np.abs(volts) / self.plant.bus(load.bus).nominal_v)
+            if load.regulator:
+                drawn_va = drawn_va - 1j * self.delivered_var[load.name]
             amps[load.name] = np.conj(drawn_va / volts) - volts * self.grid.loads.get(load.name, 0)
         return amps
 
@@ -63,6 +67,23 @@ class _Iteration:
         )
         return sum(moved, np.zeros(1)) / len(self.plant.buses)
 
+    def settle(self) -> np.ndarray:
+        """Returns how far the last round moved the voltages."""
+        if any(load.regulator for load in self.plant.loads):
+            # Rounds may run away from such a solution, so one alone confirms it.
+            volts, self.delivered_var = regulated(self.grid, self.held_v)
+            self.state = State(self.grid, volts, Drive(self.held_v, {}))
+            return self.step()
+        least = moved = self.step()
+        stalls = np.zeros(moved.shape)
+        for _ in range(_MOST_ITERATIONS):
+            checkpoint()
+            moved = self.step()
+            stalls, least = np.where(moved < 0.99 * least, 0, stalls + 1), np.fmin(least, moved)
+            if ((moved <= _CONVERGED) | (stalls > _PATIENCE)).all():
+                break
+        return moved
+
 
 def flowed(circuit: Circuit) -> Circuit:
     """The circuit with its load flow, if it wants one. A candidate with none gets NaN sources."""
@@ -71,14 +92,7 @@ def flowed(circuit: Circuit) -> Circuit:
         return circuit
     with np.errstate(all="ignore"):
         iteration = _Iteration(circuit)
-        least = moved = iteration.step()
-        stalls = np.zeros(moved.shape)
-        for _ in range(_MOST_ITERATIONS):
-            checkpoint()
-            moved = iteration.step()
-            stalls, least = np.where(moved < 0.99 * least, 0, stalls + 1), np.fmin(least, moved)
-            if ((moved <= _CONVERGED) | (stalls > _PATIENCE)).all():
-                break
+        moved = iteration.settle()
         state, grid = iteration.state, iteration.grid
         supply_ohm = plain_ohm(plant.supply.impedance, grid.s, 1.0)
         emf_v = np.where(moved <= _ROUNDING, iteration.held_v + supply_ohm * state.source_a, np.nan)
@@ -96,7 +110,7 @@ def with_flow(circuit: Circuit) -> Circuit:
     if circuit.flow and not np.isfinite(circuit.flow.emf_v):
         raise InputError(
             "supply.load_flow: the load flow has no solution: the network cannot carry this power, "
-            "and its voltage collapses. Check the loads' kW and kvar and the impedances, or set "
-            "load_flow = false"
+            "and its voltage collapses. Check the loads' kW and kvar, the impedances and any "
+            "generator's voltage_pct, or set load_flow = false"
         )
     return circuit

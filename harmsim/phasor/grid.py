@@ -52,14 +52,14 @@ class Grid:
             if load.harmonic or load.fundamental
         }
         self.banks = {bank.label: Impedance(bank.network, s) for bank in plant.banks}
-        siemens = self._admittances()
+        siemens = self.admittances()
         self.pcc_row = {column: y for (row, column), y in siemens.items() if row == 0}
         for column, y in self.pcc_row.items():
             siemens[0, column] = (column == 0) + self.supply_ohm * y
         self._factors = Elimination(len(plant.buses), siemens)
         self._units: dict[object, State] = {}
 
-    def _admittances(self) -> dict[tuple[int, int], np.ndarray]:
+    def admittances(self) -> dict[tuple[int, int], np.ndarray]:
         plant, modes, place = self.plant, self.modes, self.plant.place
         siemens = {} if plant.links else {(0, 0): np.zeros(1)}
 

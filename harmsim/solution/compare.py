@@ -18,14 +18,23 @@ def _signal_error(phasor: Signal, other: Signal, nominal: float) -> float:
 
 
 def _flow_errors(solution: Solution) -> list[float]:
-    """How far the PCC is from its voltage, and each load from its power, under a load flow."""
-    plant = solution.plant
+    """How far it is from all that a load flow's sources were chosen for."""
+    circuit, plant = solution.circuit, solution.plant
     errors = [float(np.abs(solution.bus.fundamental / plant.supply.volts[1] - 1))]
-    for load in (load for load in plant.loads if load.power_va):
-        amps = solution.amps["load", load.name].fundamental
+    for bus in {load.bus for load in plant.loads if load.drawn_a}:  # its harmonics count from this
+        turned_v = solution.bus_v(bus).fundamental * np.exp(-1j * circuit.angle_rad(bus))
+        errors.append(abs(float(np.angle(turned_v))))
+    for load in (load for load in plant.loads if load.power_va or load.regulator):
         volts = solution.bus_v(load.bus).fundamental
-        stated_va = load.flow_va(np.abs(volts) / plant.bus(load.bus).nominal_v)
-        errors.append(float(np.abs(volts * np.conj(amps) / stated_va - 1)))
+        drawn_va = volts * np.conj(solution.amps["load", load.name].fundamental)
+        per_unit_v = np.abs(volts) / plant.bus(load.bus).nominal_v
+        stated_va = load.flow_va(per_unit_v)
+        size_va = np.abs(stated_va)
+        if own := load.regulator:  # it has its voltage, or else is at the limit toward it
+            size_va = max(np.abs(drawn_va), plant.nominal_v * plant.base_a / 100)
+            wanted_var = size_va * (own.per_unit_v - per_unit_v) - drawn_va.imag
+            stated_va -= 1j * np.clip(wanted_var, own.min_var, own.max_var)
+        errors.append(float(np.abs(drawn_va - stated_va) / size_va))
     return errors
 
 

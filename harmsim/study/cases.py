@@ -78,6 +78,23 @@ def _check_neutrals(plant: Plant, elements: Names, when: str) -> None:
             )
 
 
+def _check_regulators(plant: Plant, elements: Names, when: str) -> None:
+    holders = {plant.pcc.name: "the supply"}
+    for load in (load for load in plant.loads if load.regulator):
+        where = f"{elements[load.name]}.voltage_pct"
+        if not plant.load_flow:
+            raise InputError(
+                f"{where}: a generator holds its voltage only in a load flow, and there is "
+                f"none{when}. Give the supply load_flow = true, or give q_kvar instead"
+            )
+        if load.bus in holders:
+            raise InputError(
+                f"{where}: {holders[load.bus]} holds {load.bus!r} already{when}. Give this "
+                "generator q_kvar instead"
+            )
+        holders[load.bus] = repr(load.name)
+
+
 def build_cases(builder: PlantBuilder, supply: Mapping[str, Any], whole: Case) -> Sequence[Case]:
     """`supply` is that table as the file has it."""
     study, elements = builder.study, builder.names
@@ -100,6 +117,7 @@ def build_cases(builder: PlantBuilder, supply: Mapping[str, Any], whole: Case) -
     for case in cases or [whole]:
         check_loops(case.plant, elements, case.when)
         _check_neutrals(case.plant, elements, case.when)
+        _check_regulators(case.plant, elements, case.when)
     return with_generation(study, [replace(x, plant=aligned(x.plant)) for x in cases or [whole]])
 
 

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from harmsim.circuit.elements import Bus, Load
+from harmsim.circuit.elements import Bus, Load, Regulator
 from harmsim.circuit.tree import Network, capacitor, coil, parallel, reactor, resistor
 from harmsim.circuit.units import PHASES
 from harmsim.study.network_tables import GeneratorTable
@@ -90,7 +90,10 @@ def build_load(
 
 
 def build_generator(table: GeneratorTable, bus: Bus, omega_rad_s: float) -> Load:
-    harmonic = None
+    harmonic = regulator = None
+    if table.voltage_pct:
+        limits_var = (1e3 * kvar / PHASES for kvar in (table.min_kvar, table.max_kvar))
+        regulator = Regulator(table.voltage_pct / 100, *limits_var)
     if not table.inverter:
         harmonic = _machine(table, 1e3 * table.kva * 100 / table.subtransient_pct, bus, omega_rad_s)
     return Load(
@@ -100,4 +103,5 @@ def build_generator(table: GeneratorTable, bus: Bus, omega_rad_s: float) -> Load
         harmonic=harmonic,
         power_va=-1e3 * complex(table.p_kw, table.q_kvar) / PHASES,
         is_generator=True,
+        regulator=regulator,
     )

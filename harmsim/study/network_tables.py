@@ -15,6 +15,7 @@ from harmsim.study.plant_tables import (
     Kilovolts,
     Name,
     NotNegative,
+    Operating,
     Percentage,
     Positive,
     XOverR,
@@ -25,6 +26,7 @@ from harmsim.study.values import ANY_SIGN, NAME, ByName, Flag, ListOf, Number, R
 
 MOST_BUSES, MOST_ELEMENTS, MOST_CASES = 5000, 10_000, 200
 MOST_STEPS, MOST_LINE_SECTIONS = 100, 1000
+_KvarLimit = Annotated[Any, Number(ANY_SIGN.low, or_infinite=True)]
 _WINDINGS: dict[str, Connection] = {"d": "delta", "y": "ungrounded-wye", "yn": GROUNDED}
 
 
@@ -124,6 +126,7 @@ class LineTable(Assuming, Growing):
 
 
 class GeneratorTable(Assuming, Growing):
+    may = (("q_kvar", ("voltage_pct", "min_kvar", "max_kvar")),)
     name: Name
     bus: Name = key("Default: the supply's")
     inverter: Annotated[Any, Flag()] = key("It is open to harmonics, with no impedance", False)
@@ -132,6 +135,9 @@ class GeneratorTable(Assuming, Growing):
     x_over_r: XOverR = key("Of that impedance; inf is lossless")
     p_kw: Annotated[Any, ANY_SIGN] = key("Delivered, three-phase", 0.0)
     q_kvar: Annotated[Any, ANY_SIGN] = key("Delivered, three-phase", 0.0)
+    voltage_pct: Operating = key("In place of q_kvar: it holds its bus at this percent of nominal")
+    min_kvar: _KvarLimit = key("The least that it delivers for that; -inf is no limit")
+    max_kvar: _KvarLimit = key("The most that it delivers for that; inf is no limit")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -142,6 +148,8 @@ class GeneratorTable(Assuming, Growing):
         else:
             for name in (name for name in machine if name not in given):
                 raise ValueError(f"{name} is missing. Add it, or for no impedance, inverter = true")
+        if self.voltage_pct and not self.max_kvar - self.min_kvar >= 0:
+            raise ValueError("min_kvar is above max_kvar. Swap them; absorbed kvar is negative")
         return self
 
 

@@ -29,6 +29,7 @@ NotNegative = Annotated[Any, NOT_NEGATIVE]
 Angle = Annotated[Any, Number(-1e6, 1e6)]
 Kilovolts = Annotated[Any, Number(0, 2000, above=True, hint=", in kilovolts")]
 Percentage = Annotated[Any, Number(0, 100, above=True)]
+Operating = Annotated[Any, Number(50, 150, hint=", in percent")]
 XOverR = Annotated[Any, Number(or_infinite=True)]
 Wires = Annotated[Any, Number(3, 4, whole=True)]
 Name = Annotated[Any, NAME]
@@ -107,7 +108,7 @@ class SupplyTable(Assuming, Growing, Measured):
     harmonics: list[SupplyHarmonic] = key("The supply's own distortion", [])
     spectrum: Annotated[Any, Text()] = key("The same from a file, by its path from the study")
     bus: Name = key("The name of its bus, which is the point of common coupling", "bus")
-    operating_pct: Annotated[Any, Number(50, 150, hint=", in percent")] = key(
+    operating_pct: Operating = key(
         "Its voltage over nominal; with a load flow, that of its bus", 100.0
     )
     load_flow: Annotated[Any, Flag()] = key("Whether loads keep their power", False)

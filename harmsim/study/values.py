@@ -78,10 +78,10 @@ class Number(Rule):
     below: bool = False  # `high` itself is refused
     whole: bool = False
     hint: str = ""
-    or_infinite: bool = False
+    or_infinite: bool = False  # of either sign, where `low` is negative
 
     def check(self, value: Any) -> Any:
-        if self.or_infinite and value == math.inf:
+        if self.or_infinite and value in (math.inf, math.copysign(math.inf, self.low)):
             return value
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(
@@ -102,11 +102,12 @@ class Number(Rule):
         return f"a {'whole ' if self.whole else ''}number {lower} {upper}"
 
     def json_schema(self) -> dict[str, Any]:
-        upper = {"exclusiveMaximum" if self.below else "maximum": self.high}
-        return {
-            "type": "integer" if self.whole else "number",
-            "exclusiveMinimum" if self.above else "minimum": self.low,
-        } | ({} if self.or_infinite else upper)
+        schema: dict[str, Any] = {"type": "integer" if self.whole else "number"}
+        if not (self.or_infinite and self.low < 0):
+            schema["exclusiveMinimum" if self.above else "minimum"] = self.low
+        if not self.or_infinite:
+            schema["exclusiveMaximum" if self.below else "maximum"] = self.high
+        return schema
 
 
 POSITIVE, NOT_NEGATIVE, ANY_SIGN = Number(above=True), Number(), Number(-_LARGEST)

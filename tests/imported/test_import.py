@@ -63,7 +63,7 @@ def worst_gap(tables, net):
     buses = harmsim.solve(tables).unfiltered.to_dict()["phasor"]["buses"]
     gaps, fed = [], net["res_bus"].dropna(subset="vm_pu")
     for index, right in fed.iterrows():
-        ours = buses[net["bus"].name[index]]
+        ours = buses[str(net["bus"].name[index])]
         angle_deg = ours["harmonics"][0]["deg"] + net["ext_grid"].va_degree[0] - right.va_degree
         gaps.append(
             abs(cmath.rect(ours["voltage_pct"] / 100, math.radians(angle_deg)) - right.vm_pu)
@@ -71,7 +71,9 @@ def worst_gap(tables, net):
     return max(gaps)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in NETWORKS.glob("*.json")))
+@pytest.mark.parametrize(
+    "name", ["assorted", "cigre-lv", "cigre-mv", "cigre-mv-all-der", "cigre-mv-pv-wind"]
+)
 def test_the_voltages_are_those_of_pandapower(name, imported):
     status, out, err = imported(NETWORKS / f"{name}.json")
     tables, net = tomllib.loads(out), network(name)
@@ -79,9 +81,52 @@ def test_the_voltages_are_those_of_pandapower(name, imported):
     assert tables == harmsim.from_pandapower(net)
     assert worst_gap(tables, net) < 1e-4
     assert "of the saved load flow's" in err
-    for line in tables["line"]:
-        line["sections"] = 1  # as pandapower has it. What is left is the closed switches' drop
-    assert worst_gap(tables, net) < 1e-6
+    assert worst_gap(lumped(tables), net) < 1e-6  # what is left is the closed switches' drop
+
+
+def lumped(tables):
+    """With one section a line, as pandapower has it."""
+    return tables | {"line": [line | {"sections": 1} for line in tables["line"]]}
+
+
+@pytest.mark.parametrize("name", ["cigre-hv", "ieee-14-limited"])
+def test_generators_hold_the_voltages_that_they_do_in_pandapower(name):
+    net = network(name)
+    assert worst_gap(lumped(harmsim.from_pandapower(net)), net) < 1e-8
+
+
+def test_a_gap_that_long_lines_explain_is_no_omission(imported):
+    _, out, err = imported(NETWORKS / "cigre-hv.json")
+    assert "one pi section" in err and "OTHER VOLTAGES" not in err
+    assert "saved load flow" not in str(tomllib.loads(out)["left_out"])
+
+
+def test_limits_count_only_where_the_saved_load_flow_kept_them(caplog):
+    net = network("ieee-14-limited")
+    assert (net["res_gen"].vm_pu < net["gen"].vm_pu - 1e-3).any()
+    net["gen"].loc[1, "min_q_mvar"] = None
+    net["gen"].loc[2, "max_q_mvar"] = 1
+    found = [
+        (x["min_kvar"], x["max_kvar"], [key for key in x["assumed"] if "kvar" in key])
+        for x in harmsim.from_pandapower(net)["generator"][:3]
+    ]
+    assert found == [
+        (-40_000, 50_000, []),
+        (-math.inf, 40_000, ["min_kvar"]),
+        (-math.inf, math.inf, ["min_kvar", "max_kvar"]),
+    ]
+    assert "'gen 2': ASSUMED: no limit" in caplog.text and "enforce_q_lims" in caplog.text
+
+
+def test_one_generator_holds_buses_that_are_tied():
+    net = network("assorted")
+    for index, name in ((1, "main A"), (2, "main B"), (3, "grid")):
+        net["gen"].loc[index] = net["gen"].loc[0]
+        net["gen"].loc[index, ["name", "bus", "vn_kv"]] = f"at {name}", row(net, "bus", name), None
+    tables = harmsim.from_pandapower(net)
+    assert "voltage_pct" in named(tables, "generator", "at main A")
+    for name in ("at main B", "at grid"):
+        assert "q_kvar" in named(tables, "generator", name)["assumed"]
 
 
 @pytest.mark.filterwarnings("ignore")  # those of pandapower
@@ -164,7 +209,7 @@ def test_all_that_is_dropped_or_assumed_is_said(imported, tmp_path, caplog):
         "'utility': ASSUMED: a fault current of 10 kA",
         "magnetizing branch is dropped",
         "'turbine': ASSUMED: subtransient_pct",
-        "'turbine': ASSUMED: no kvar",
+        "'turbine': ASSUMED: no limit on the kvar",
         "'T6': DROPPED",
         "'town': DROPPED",
         "'standby': Left out",

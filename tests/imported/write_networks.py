@@ -1,6 +1,7 @@
 """Rewrites networks/ with pandapower's own tables and load flow. Run it where that is installed.
 
-The CIGRE networks are the benchmarks of Technical Brochure 575, as pandapower builds them.
+The CIGRE networks are the benchmarks of Technical Brochure 575, and the 14 buses the
+IEEE test case, as pandapower builds them.
 """
 
 import json
@@ -134,8 +135,16 @@ def assorted():
     return net
 
 
-def write(name, net):
-    pp.runpp(net, calculate_voltage_angles=True, init="dc", tolerance_mva=1e-10, numba=False)
+def limited():
+    """The 14-bus case under so much load that generators reach their limits."""
+    net = bundled.case14()
+    net.load["scaling"] = 1.15
+    return net
+
+
+def write(name, net, **options):
+    options = {"init": "dc", "tolerance_mva": 1e-10, "numba": False} | options
+    pp.runpp(net, calculate_voltage_angles=True, **options)
     saved = json.loads(pp.to_json(net))
     saved["_object"] = {  # without the catalog of types and the empty tables, for size
         key: entry
@@ -151,3 +160,5 @@ if __name__ == "__main__":
     write("cigre-mv-pv-wind", bundled.create_cigre_network_mv("pv_wind"))
     write("cigre-mv-all-der", bundled.create_cigre_network_mv("all"))
     write("cigre-lv", bundled.create_cigre_network_lv())
+    write("cigre-hv", bundled.create_cigre_network_hv(), tolerance_mva=1e-9)
+    write("ieee-14-limited", limited(), enforce_q_lims=True)

@@ -83,6 +83,17 @@ def test_only_the_right_make_up_current_passes_for_a_load_flow(factor):
     assert validate_circuit("bent", bent).cross_check.agrees == (factor == 1)
 
 
+def test_harmonics_turned_from_a_wrong_angle_of_their_bus_are_caught():
+    document = long_line(sections=1)
+    document["supply"]["load_flow"] = True
+    document["load"][0]["harmonics"] = [{"order": 5, "rms_a": 3}]
+    circuit = with_flow(circuit_of(document))
+    for turn_rad in (0, 1e-4):
+        angles_rad = {bus: x + turn_rad for bus, x in circuit.flow.angles_rad.items()}
+        bent = replace(circuit, flow=replace(circuit.flow, angles_rad=angles_rad))
+        assert validate_circuit("bent", bent).cross_check.agrees == (not turn_rad)
+
+
 @pytest.mark.parametrize("order", [1, 3, 11])
 def test_a_lumped_line_is_its_real_sections(order):
     circuit = circuit_of(long_line(sections=24))
