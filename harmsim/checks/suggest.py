@@ -187,11 +187,13 @@ class _Progress:
 
 
 class _Suggesting:
-    def __init__(self, study: Study, seed: int, progress: _Progress) -> None:
+    def __init__(
+        self, study: Study, seed: int, progress: _Progress, executor: Executor | None
+    ) -> None:
         assert study.wishes
         self.study, self.seed, self.brief = study, seed, Brief(study, study.wishes)
-        self.fitter = Fitter(self.brief, seed, partial(progress.take, 0.015))
-        self._progress = progress
+        self.fitter = Fitter(self.brief, seed, partial(progress.take, 0.015), executor)
+        self._progress, self._executor = progress, executor
         self.chooser = Chooser(self.fitter)
         self._proofs: list[tuple[Candidate | None, Result]] = []  # None is the unfiltered plant
 
@@ -204,11 +206,11 @@ class _Suggesting:
                 tasks[k] = partial(_same, result, design.name) if known is candidate else tasks[k]
         return tasks
 
-    def _proof(self, candidates: list[Candidate], executor: Executor | None) -> Outcome:
+    def _proof(self, candidates: list[Candidate]) -> Outcome:
         candidates.sort(key=lambda candidate: candidate.cost)
         study = _written(self.study, self.brief, candidates)
         (outcome,) = run_studies(
-            [study], partial(self._plan, candidates), executor, True, self._progress.take
+            [study], partial(self._plan, candidates), self._executor, True, self._progress.take
         )
         if isinstance(outcome, StudyResult):
             self._proofs = list(zip((None, *candidates), outcome.results, strict=True))
@@ -240,11 +242,11 @@ class _Suggesting:
             self.fitter.evaluations,
         )
 
-    def outcome(self, executor: Executor | None) -> Outcome:
+    def outcome(self) -> Outcome:
         feasible = self.chooser.feasible()
         candidates = list(islice(feasible, MOST_DESIGNS)) or [self.chooser.nearest()]
         for number in range(1, _MOST_PROOFS + 1):
-            if isinstance(proof := self._proof(candidates, executor), Failure):
+            if isinstance(proof := self._proof(candidates), Failure):
                 return proof
             outcome = proof
             pairs = list(zip(candidates, outcome.designs, strict=True))
@@ -283,7 +285,7 @@ def suggestions(
     for source in sources:
         progress = _Progress(on_progress)
         try:
-            outcome = _Suggesting(load_study(source), seed, progress).outcome(executor)
+            outcome = _Suggesting(load_study(source), seed, progress, executor).outcome()
         except Exception as error:  # one study's fault must not lose the others
             outcome = Failure(source_name(source), *explained(source_name(source), error))
         progress.take(1.0)

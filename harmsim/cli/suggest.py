@@ -1,9 +1,13 @@
 """harmsim suggest STUDY..."""
 
 import argparse
+from functools import partial
 
+from harmsim.batch.processes import processes
 from harmsim.checks.suggest import suggestions
 from harmsim.cli import studies
+
+_MOST_PROCESSES = 4  # few layouts are fitted at a time, and each process takes memory
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,6 +16,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    return studies.run_each(
-        options, lambda advance: suggestions(options.studies, options.seed, on_progress=advance)
-    )
+    with processes(_MOST_PROCESSES) as pool:
+        return studies.run_each(options, partial(suggestions, options.studies, options.seed, pool))

@@ -13,6 +13,7 @@ from harmsim.limits.standards import ALL, all_limits
 from harmsim.phasor.angles import judged
 from harmsim.phasor.solve import Reduced, solve, unbounded
 from harmsim.phasor.stability import growth
+from harmsim.solution.solution import Solution
 from harmsim.study.model import Design
 
 STEADY_STATE = "a steady state"
@@ -41,8 +42,16 @@ class Reading:
     none_on: tuple[Change, ...] | None = None
 
 
+class Kept:
+    """What a search keeps of one case from batch to batch, since no candidate changes it."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.reduced: dict[tuple[Change, ...], Reduced] = {(): Reduced(circuit)}
+        self.bare_limits: dict[tuple[Change, ...], list[Limit]] = {}
+
+
 class Judge:
-    """Judges one circuit, or a batch, under any readings. `reduced` may outlive it in a search."""
+    """Judges one circuit, or a batch, under any readings. `solution` is its own, if at hand."""
 
     def __init__(
         self,
@@ -50,28 +59,44 @@ class Judge:
         setting: Setting,
         standards: Collection[str] = (ALL,),
         any_angles: bool = False,
-        reduced: dict[tuple[Change, ...], Reduced] | None = None,
+        kept: Kept | None = None,
+        solution: Solution | None = None,
     ) -> None:
-        self._circuit, self._setting, self._reduced = circuit, setting, reduced
+        self._circuit, self._setting, self._kept, self._solution = circuit, setting, kept, solution
         self._standards, self._any_angles = standards, any_angles
         self._found: dict[tuple[Change, ...], list[Limit]] = {}
 
+    def _solved(self, circuit: Circuit, changes: tuple[Change, ...]) -> Solution:
+        has_own_plant = circuit.plant is self._circuit.plant
+        if self._solution and has_own_plant and circuit.branches is self._circuit.branches:
+            solved = replace(self._solution.circuit, terms=circuit.terms)
+            return replace(self._solution, circuit=solved)
+        if not self._kept:
+            return solve(circuit)
+        if (key := () if has_own_plant else changes) not in self._kept.reduced:
+            self._kept.reduced[key] = Reduced(circuit)
+        return solve(circuit, self._kept.reduced[key])
+
+    def _judged(self, circuit: Circuit, changes: tuple[Change, ...]) -> list[Limit]:
+        with np.errstate(all="ignore"):
+            solution = self._solved(circuit, changes)
+            limits = all_limits(judged(solution), self._standards, self._any_angles)
+            runs_away = unbounded(solution, (x.bus for x in circuit.shunts)).any(axis=-1)
+        runs_away = runs_away | (growth(circuit) > 0) if circuit.controllers else runs_away
+        steady = Limit("unstable", STEADY_STATE, np.where(runs_away, 1.0, -1.0)[()], 0.0, unit="")
+        return [*limits, steady]
+
     def _limits(self, changes: tuple[Change, ...]) -> list[Limit]:
         if changes not in self._found:
-            circuit = self._circuit
+            circuit, found = self._circuit, self._found
             for change in changes:
                 circuit = change(circuit, self._setting)
-            if self._reduced is not None and changes not in self._reduced:
-                self._reduced[changes] = Reduced(circuit)
-            with np.errstate(all="ignore"):
-                solution = solve(circuit, self._reduced[changes] if self._reduced else None)
-                limits = all_limits(judged(solution), self._standards, self._any_angles)
-                runs_away = unbounded(solution, (x.bus for x in circuit.shunts)).any(axis=-1)
-            runs_away = runs_away | (growth(circuit) > 0) if circuit.controllers else runs_away
-            steady = Limit(
-                "unstable", STEADY_STATE, np.where(runs_away, 1.0, -1.0)[()], 0.0, unit=""
-            )
-            self._found[changes] = [*limits, steady]
+            # The meter's current, which stands in for an unstated demand, is the candidate's.
+            if self._kept and not circuit.branches and not self._setting.design.unstated.demand:
+                found = self._kept.bare_limits
+            if changes not in found:
+                found[changes] = self._judged(circuit, changes)
+            self._found[changes] = found[changes]
         return self._found[changes]
 
     def limits(self, reading: Reading) -> list[Limit]:

@@ -39,6 +39,7 @@ class Flows:
     def __init__(self, circuit: Circuit, filtered: Filtered) -> None:
         self.circuit, self.filtered, self.grid = circuit, filtered, filtered.ports.grid
         self._inner: dict[tuple[str, Label], np.ndarray] = {}
+        self._signals: dict[tuple[str, Label, int], Signal] = {}
 
     def _add_branch(self, branch: Branch) -> None:
         label, inner = branch.label, self._inner
@@ -88,10 +89,10 @@ class Flows:
             return self.grid.modes.in_phase(self.by_mode(side, label), phase, in_delta)
 
     def signal(self, side: str, label: Label, phase: int) -> Signal:
-        modes = self.grid.modes
-        return PhasorSignal(
-            modes.distinct_orders, modes.by_order(self.in_phase(side, label, phase))
-        )
+        if (key := (side, label, phase)) not in self._signals:
+            modes, phasors = self.grid.modes, self.in_phase(side, label, phase)
+            self._signals[key] = PhasorSignal(modes.distinct_orders, modes.by_order(phasors))
+        return self._signals[key]
 
 
 def flows_of(circuit: Circuit, reduced: Reduced | None = None) -> Flows:

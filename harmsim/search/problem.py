@@ -12,11 +12,11 @@ from harmsim.circuit.elements import Branch
 from harmsim.circuit.model import Circuit
 from harmsim.circuit.units import Value
 from harmsim.circuit.variation import varied_branches, varied_plant
-from harmsim.doubts.reading import Change, Judge, Reading, Setting
+from harmsim.doubts.reading import Judge, Kept, Reading, Setting
 from harmsim.doubts.together import harshest, held_together, metered_a
 from harmsim.limits.limit import Limit
 from harmsim.phasor.angles import judged
-from harmsim.phasor.solve import Reduced, solve, unbounded
+from harmsim.phasor.solve import solve, unbounded
 from harmsim.phasor.stability import growth, with_gain_times
 from harmsim.search.held import MARGIN, goal_limits, objective_value, overshoot
 from harmsim.solution.solution import Solution
@@ -77,21 +77,20 @@ class _Trials:
         self.count = len(listed) if names else 1
         plant = varied_plant(case.plant, self._deviations) if names else case.plant
         self._case = replace(case, plant=plant)
-        self._reduced = Reduced(self._case.circuit())
+        self._kept = Kept(self._case.circuit())
         self._readings: dict[tuple[str, ...], list[Reading]] = {}
         self.is_covered = design.strict and bool(harshest(self._case.circuit(), self._setting))
-        self._read_reduced: dict[tuple[Change, ...], Reduced] = {}
 
     def solved(self, branches: Sequence[Branch]) -> Solution:
         moved = varied_branches(branches, self._deviations) if self._deviations else branches
-        return judged(solve(self._case.circuit(moved), self._reduced))
+        return solve(self._case.circuit(moved), self._kept.reduced[()])
 
-    def doubted_limits(self, circuit: Circuit, metered_a: Value, goal: Goal) -> list[Limit]:
-        setting = replace(self._setting, metered_a=metered_a)
+    def doubted_limits(self, solution: Solution, metered_a: Value, goal: Goal) -> list[Limit]:
+        circuit, setting = solution.circuit, replace(self._setting, metered_a=metered_a)
         on = tuple(branch.label for branch in circuit.branches)  # a choice of bus may be a dead one
         if on not in self._readings:
             self._readings[on] = held_together(circuit, setting, self._every_stage)
-        judge = Judge(circuit, setting, goal.comply, True, self._read_reduced)
+        judge = Judge(circuit, setting, goal.comply, True, self._kept, solution)
         return [limit for reading in self._readings[on] for limit in judge.limits(reading)]
 
 
@@ -182,12 +181,13 @@ class Problem:
         broken = np.zeros(count, dtype=bool)
         solutions = [trials.solved(branches) for trials in self._trials]
         amps = self._metered_a(solutions, count) if self.design.strict else 0.0
-        for trials, solution in zip(self._trials, solutions, strict=True):
+        for trials, solved in zip(self._trials, solutions, strict=True):
+            solution = judged(solved)
             # A harsher judging of the same circuit makes its limits as written needless.
             goal = replace(self.goal, comply=()) if trials.is_covered else self.goal
             limits, shape = goal_limits(goal, solution), (trials.count, count)
             if self.design.strict:
-                limits += trials.doubted_limits(solution.circuit, amps, self.goal)
+                limits += trials.doubted_limits(solved, amps, self.goal)
             own = np.broadcast_to(objective_value(self.goal, solution), shape)[0]
             objective = np.maximum(objective, -own if self.goal.maximize else own)
             overshoots = self._overshoots(solution.circuit, limits, shape, margin)

@@ -50,25 +50,17 @@ class Explorer:
         known = self.found.get(key := signature(candidate))
         self.found[key] = known if known and known.merit <= candidate.merit else candidate
 
-    def _fitted(self, groups: Iterable[list[Candidate]], rounds: int) -> list[list[Candidate]]:
+    def _fitted(self, groups: list[list[Candidate]], rounds: int) -> list[list[Candidate]]:
         """Each group shares a layout. The best group comes first, and its best start."""
-        fitted = [
-            self.fitter.fitted(x[0].layout, [one.values for one in x], rounds) for x in groups
-        ]
-        return sorted(fitted, key=lambda group: group[0].merit)
+        return sorted(self.fitter.fitted(groups, rounds), key=lambda group: group[0].merit)
 
     def try_all(self, proposals: Iterable[Candidate]) -> None:
         """Successive halving: a glance at every layout, a look at some, and a fit of the best."""
         by_layout: dict[Layout, list[Candidate]] = defaultdict(list)
         for proposal in proposals:
             sizes = tuple(round(math.log(x.get(SIZE, 1))) for x in proposal.values)
-            if (
-                key := (
-                    signature(proposal),
-                    sizes,
-                    proposal.values[-1:] and proposal.values[-1].get("quality"),
-                )
-            ) not in self._tried:
+            quality = proposal.values[-1].get("quality") if proposal.values else None
+            if (key := (signature(proposal), sizes, quality)) not in self._tried:
                 self._tried.add(key)
                 by_layout[proposal.layout].append(proposal)
         groups = list(by_layout.values())

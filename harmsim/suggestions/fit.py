@@ -1,9 +1,11 @@
 """The best values of one layout, first at a few corners of the tolerances and then over all."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from harmsim.search.worst import Box
 from harmsim.study.model import Design
 from harmsim.suggestions.brief import Brief
 from harmsim.suggestions.descent import NEARLY, Descent, Tops
-from harmsim.suggestions.layout import RATING, SIZE, Candidate, Layout, Values, design_of, ranges
+from harmsim.suggestions.layout import RATING, SIZE, Candidate, Values, design_of, ranges
 
 MARGIN = 1.5e-3  # inside every limit: room for rounded values, and for what samples miss
 _REACH = {SIZE: 0.5, RATING: 0.0, "quality": 0.5}  # and 0.035 for an order
@@ -30,8 +32,15 @@ def _overshoots(limits_of: LimitsOf, circuit: Circuit) -> dict[str, Value]:
 
 
 class Fitter:
-    def __init__(self, brief: Brief, seed: int, on_work: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        brief: Brief,
+        seed: int = 0,
+        on_work: Callable[[], None] = lambda: None,
+        executor: Executor | None = None,
+    ) -> None:
         self.brief, self.seed, self.evaluations, self._on_work = brief, seed, 0, on_work
+        self._map: Callable[..., Iterable[Any]] = executor.map if executor else map
         prices = brief.base.whole.terms.prices
         self._least_cost = 1e-4 * brief.kva * (prices.capacitor_per_kvar or 1.0)
 
@@ -87,14 +96,14 @@ class Fitter:
         names = (_own_name(name) for name in descent.problem.free)
         return np.array([0 if n in held and x == SIZE else _REACH.get(x, 0.035) for n, x in names])
 
-    def fitted(
-        self, layout: Layout, starts: Sequence[Sequence[Values]], rounds: int
-    ) -> list[Candidate]:
-        """A quick look from each start."""
-        like = Candidate(layout, tuple(starts[0]))
-        descent = self.descent(like, is_thorough=False)
-        tops = descent.run(self.points(descent, starts), self.reach(descent), rounds)
-        return self.candidates(descent, like, tops)
+    def fitted(self, groups: Sequence[Sequence[Candidate]], rounds: int) -> list[list[Candidate]]:
+        """A quick look from each start. Each group shares a layout."""
+        fit, fitted = partial(_fitted, self.brief, rounds), []
+        for found, count in self._map(fit, groups) if len(groups) > 1 else map(fit, groups):
+            fitted.append(found)
+            self.evaluations += count
+            self._on_work()
+        return fitted
 
     def failing(self, candidate: Candidate, above: float) -> list[tuple[int, Mapping[str, float]]]:
         """The points of the tolerances, corners and samples, where it misses by more than this."""
@@ -129,6 +138,15 @@ class Fitter:
             if candidate.miss > NEARLY:
                 break
         return candidate
+
+
+def _fitted(brief: Brief, rounds: int, group: Sequence[Candidate]) -> tuple[list[Candidate], int]:
+    """It may run in another process, so it counts its own evaluations."""
+    fitter, like = Fitter(brief), Candidate(group[0].layout, group[0].values)
+    descent = fitter.descent(like, is_thorough=False)
+    starts = fitter.points(descent, [start.values for start in group])
+    tops = descent.run(starts, fitter.reach(descent), rounds)
+    return fitter.candidates(descent, like, tops), fitter.evaluations
 
 
 def _own_name(name: str) -> tuple[int, str]:
