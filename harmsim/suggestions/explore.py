@@ -10,9 +10,10 @@ from harmsim.suggestions.descent import NEARLY
 from harmsim.suggestions.fit import Fitter
 from harmsim.suggestions.layout import SIZE, Candidate, Layout, Values, tuning
 
-_BEAM, _LOOK_ROUNDS, _ROUNDS = 2, 4, 14
+_BEAM, _MOST_PASSES, _LOOK_ROUNDS, _ROUNDS = 2, 3, 4, 14
 _MOST_LOOKED, _MOST_FITTED = 12, 5  # layouts, of one kind of move
 _GAIN = 0.01  # in merit, which is the logarithm of the cost
+_BEHIND = 0.15  # in merit: a line so far behind one that passes is given up
 
 Move = Callable[[Fitter, Candidate], Iterable[Candidate]]
 
@@ -29,6 +30,15 @@ def signature(candidate: Candidate) -> Hashable:
 def _duties(candidate: Candidate) -> Counter[tuple[str, int]]:
     pairs = zip(candidate.layout.slots, candidate.values, strict=True)
     return Counter((slot.bus, band(values)) for slot, values in pairs)
+
+
+def _bought(candidate: Candidate) -> int:
+    """Reactors on a bank are not counted, so that each fate of a bank meets the others."""
+    return sum(not slot.bank for slot in candidate.layout.slots)
+
+
+def _keeps_banks(candidate: Candidate) -> bool:
+    return not candidate.layout.removed and not any(x.bank for x in candidate.layout.slots)
 
 
 def _gain(candidate: Candidate) -> float:
@@ -79,10 +89,16 @@ class Explorer:
                     self._made.add((move, key))
                     yield from move(self.fitter, parent)
 
-    def _best(self, count: int | None, most: int) -> list[Candidate]:
+    def _best(
+        self, most: int, count: int | None = None, keeps: bool | None = None
+    ) -> list[Candidate]:
         """Of those worth working on: one that passes for nothing is not."""
-        worth = (x for x in self.ranked() if (x.cost or x.miss > NEARLY) and self.is_lean(x))
-        return list(islice((x for x in worth if count in (None, len(x.layout.slots))), most))
+        asked = (
+            x
+            for x in self.ranked()
+            if count in (None, _bought(x)) and keeps in (None, _keeps_banks(x))
+        )
+        return list(islice((x for x in asked if (x.cost or x.miss > 0) and self.is_lean(x)), most))
 
     def is_lean(self, candidate: Candidate) -> bool:
         """Whether it needs all that it buys: no part of it does as well alone."""
@@ -94,26 +110,50 @@ class Explorer:
         )
         return all(part.merit > candidate.merit + _gain(part) for part in parts)
 
+    def _parents(self, count: int, keeps: bool) -> list[Candidate]:
+        if count:
+            return self._best(_BEAM, count, keeps)
+        # What suits a bank depends on the filter beside it, so each choice gets a first branch.
+        fates = self._best(len(self.found), 0, keeps)
+        return [x for x in fates if not x.values][:3] + [x for x in fates if x.values][:1]
+
+    def _grow(self, count: int, keeps: bool) -> None:
+        most = self.brief.wishes.most_branches
+        parents = [x for x in self._parents(count - 1, keeps) if len(x.values) < most]
+        self.try_all(self._proposals(parents, moves.added))
+        for _ in range(_MOST_PASSES):
+            before = self._best(1, count, keeps)
+            for move in moves.rebanked, moves.switched, moves.reshaped:
+                self.try_all(self._proposals(self._best(1, count, keeps), move))
+            # One that passes is made as cheap as it can be before another branch is tried.
+            pairs = zip(before, self._best(1, count, keeps), strict=False)
+            if not any(new.miss <= NEARLY and new.merit < old.merit - _GAIN for old, new in pairs):
+                break
+
+    def _is_worth_growing(self, keeps: bool, before: Candidate) -> bool:
+        (own,), (best,) = self._best(1, keeps=keeps) or [before], self._best(1)
+        is_behind = best.miss <= NEARLY and own.merit > best.merit + _BEHIND
+        return own.merit <= before.merit - _gain(before) and not is_behind
+
     def explore(self) -> None:
+        """Designs that keep the banks and designs that change them grow as two lines.
+
+        The first branch beside a resonant bank looks poor, though a second may make it the best.
+        """
         self.try_all([nothing := Candidate(Layout())])
         if self.ranked()[0].miss <= 0:
             return
         self.try_all(self._proposals([nothing], moves.rebanked))
-        # What suits a bank depends on the filter beside it, so each choice gets a first branch.
-        parents, most = [*self._best(0, 3), *self._best(1, 1)], self.brief.wishes.most_branches
         # Where taking a bank out is enough, nothing is cheaper, and the rest are alternatives.
         is_free = any(not x.cost and x.miss <= 0 for x in self.found.values())
-        for count in range(1, most + 1):
-            (before,) = self._best(None, 1)
-            self.try_all(self._proposals([x for x in parents if len(x.values) < most], moves.added))
-            self.try_all(self._proposals(self._best(count, 1), moves.switched, moves.rebanked))
-            self.try_all(self._proposals(self._best(count, 1), moves.reshaped))
-            parents = self._best(count, _BEAM)
-            (best,) = self._best(None, 1)
-            if is_free and best.miss <= NEARLY:
-                return
-            if count > 1 and best.merit > before.merit - _gain(before):
-                break
-        for _ in range(3):
+        lines = [True, False]
+        for count in range(1, self.brief.wishes.most_branches + 1):
+            before = {keeps: x for keeps in lines for x in self._best(1, keeps=keeps)}
+            for keeps in before:
+                self._grow(count, keeps)
+                if is_free and self._best(1)[0].miss <= NEARLY:
+                    return
+            lines = [k for k, x in before.items() if count == 1 or self._is_worth_growing(k, x)]
+        for _ in range(_MOST_PASSES):
             last_moves = moves.reshaped, moves.rebanked, moves.switched
-            self.try_all(self._proposals(self._best(None, 1), *last_moves))
+            self.try_all(self._proposals(self._best(1), *last_moves))
