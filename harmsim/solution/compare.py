@@ -31,7 +31,7 @@ def _flow_errors(solution: Solution) -> list[float]:
         stated_va = load.flow_va(per_unit_v)
         size_va = np.abs(stated_va)
         if own := load.regulator:  # it has its voltage, or else is at the limit toward it
-            size_va = max(np.abs(drawn_va), plant.nominal_v * plant.base_a / 100)
+            size_va = np.maximum(np.abs(drawn_va), plant.nominal_v * plant.base_a / 100)
             wanted_var = size_va * (own.per_unit_v - per_unit_v) - drawn_va.imag
             stated_va -= 1j * np.clip(wanted_var, own.min_var, own.max_var)
         errors.append(float(np.abs(drawn_va - stated_va) / size_va))
