@@ -30,7 +30,8 @@ _FAULTY = "are faults"
 # The circuit is linear and needs no tolerance. With one, ngspice would crawl once it has grown.
 _OPTIONS = ".options method=trap trtol=1e12 pivrel=0.5 abstol=1e200 vntol=1e200 filetype=binary"
 # (cycles, steps a cycle). A growing mode gains most in each step where the step suits its own wave.
-_SHORT_RUNS = ((32, 128), (4, 1024), (250, 16), (0.25, 32768))
+# The shortest is first, so that a quick growth is seen before it overflows and stalls ngspice.
+_SHORT_RUNS = ((1 / 32, 32768), (0.25, 32768), (4, 1024), (32, 128), (250, 16))
 _LONG_RUNS = ((10, 8192), (400, 2048), (3000, 512))  # fine enough to tell a slow swell from a beat
 
 
