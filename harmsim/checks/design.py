@@ -100,7 +100,9 @@ def design_best(
         found = search(design, settings)
     goal, fixed = design.goal, replace(found.design, goal=None)
     if robust:
-        result = tolerate(fixed, tolerance_pct, seed=settings.seed, simulate=simulate)
+        result = tolerate(
+            fixed, tolerance_pct, seed=settings.seed, simulate=simulate, known=found.extremes
+        )
     else:
         result = validate_design(fixed) if simulate else solve_design(fixed)
     if not goal:

@@ -1,7 +1,6 @@
 """A design over its tolerances: the worst of everything, the yield, and the loss of a branch."""
 
-import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,7 +13,6 @@ from harmsim.circuit.tree import is_wire
 from harmsim.circuit.units import Truth, Value
 from harmsim.circuit.variation import varied
 from harmsim.errors import InputError
-from harmsim.limits import capacitors
 from harmsim.limits.limit import Limit, keyed
 from harmsim.limits.standards import all_limits
 from harmsim.phasor.angles import judged
@@ -22,8 +20,9 @@ from harmsim.phasor.solve import solve
 from harmsim.phasor.stability import growth
 from harmsim.results.records import limit_record
 from harmsim.results.result import Result
-from harmsim.search.worst import Box, Deviations, Worst, unstable_case, worst_cases
-from harmsim.solution.indices import INDICES, is_maximized
+from harmsim.search.extremes import Extremes, badness, extremes, with_crests
+from harmsim.search.worst import Box, Deviations, Worst, unstable_case
+from harmsim.solution.indices import INDICES
 from harmsim.solution.solution import Solution, compared_signals
 from harmsim.study.model import Design
 
@@ -117,47 +116,13 @@ class Tolerances:
         record = replace(deciding, failed=failed).record()
         record["tolerance"]["deciding"]["case"] = name
         listed = [(k, x, case) for case, found in by_case.items() for k, x in found.worst.items()]
-        listed.sort(key=lambda item: np.nan_to_num(_badness(item[0], item[1].value), nan=-np.inf))
+        listed.sort(key=lambda item: np.nan_to_num(badness(item[0], item[1].value), nan=-np.inf))
         record["worst"] |= {key: asdict(worst) | {"case": case} for key, worst, case in listed}
         return record
 
 
-def _badness(name: str, value: Value) -> Value:
-    """An index or a limit's value, turned so that more is worse."""
-    return np.abs(value) if name == "source_kvar" else -value if is_maximized(name) else value
-
-
 def _solved(circuit: Circuit) -> Solution:
     return judged(solve(circuit))
-
-
-def _quick_quantities(circuit: Circuit) -> dict[str, Value]:
-    solution = _solved(circuit)
-    values = {name: _badness(name, index(solution)) for name, index in INDICES.items()}
-    for key, limit in keyed(all_limits(solution, any_angles=True)).items():
-        values[key.replace(".peak_v", ".peak_bound")] = limit.value / limit.limit
-    for k, order in enumerate(solution.bus.orders):
-        if order > 1 and f"v{order}" not in values:  # no limit of its own, but its ridge counts
-            values[f"order {order}"] = solution.bus.magnitudes[..., k]
-    for label, _ in circuit.parts("C"):
-        # A rating's need peaks where one of its duties does, unless some are not limited.
-        if circuit.rating(label).rated_kv is None or circuit.terms.capacitors != "ieee18":
-            values[f"{label}.continuous_rated_kv"] = capacitors.continuous_rated_kv(solution, label)
-    return values
-
-
-def _crest(label: str, circuit: Circuit) -> dict[str, Value]:
-    crests = [phase.volts[label].crest for phase in _solved(circuit).phases]
-    return {f"{label}.peak_v": functools.reduce(np.maximum, crests)}
-
-
-def _worst_points(box: Box) -> dict[str, Deviations]:
-    found = {name: worst.at for name, worst in worst_cases(box, _quick_quantities).items()}
-    leads = list(found.values())
-    for label, _ in box.circuit.parts("C"):
-        crests = worst_cases(box, partial(_crest, label), leads, box.waveform_batch)
-        found |= {name: worst.at for name, worst in crests.items()}
-    return found
 
 
 def _failures(circuit: Circuit, any_angles: bool) -> dict[str, Value]:
@@ -218,11 +183,13 @@ def _outage(circuit: Circuit, label: str) -> Outage:
         return Outage(int(label), None)
 
 
-def _over_box(nominal: Result, box: Box, samples: int, seed: int, simulate: bool) -> Result:
+def _over_box(
+    nominal: Result, box: Box, known: Extremes | None, samples: int, seed: int, simulate: bool
+) -> Result:
     """The result with its worst case as the verdict."""
     if nominal.stable is False:
         return nominal
-    circuit, points = nominal.circuit, _worst_points(box)
+    circuit, points = nominal.circuit, with_crests(box, known or extremes(box))
     distinct = {tuple(at.values()): at for at in points.values()}
     solutions = {key: _solved(varied(circuit, at)) for key, at in distinct.items()}
     limits_at = {key: keyed(all_limits(case)) for key, case in solutions.items()}
@@ -280,13 +247,18 @@ def tolerate(
     samples: int = SAMPLES,
     seed: int = 0,
     simulate: bool = True,
+    known: Sequence[Extremes] = (),
 ) -> Result:
-    """Every case meets the same random builds, so that one yield covers them all."""
-    whole = design.whole.circuit(design.branches())
+    """Every case meets the same random builds, so that one yield covers them all.
+
+    `known` are the extremes of each case in turn, where a robust search has found them.
+    """
+    whole, ahead = design.whole.circuit(design.branches()), iter(known)
 
     def check(name: str, circuit: Circuit) -> Result:
         nominal = solve_circuit(name, circuit)
         nominal = simulate_result(nominal) if simulate else nominal
-        return _over_box(nominal, Box(circuit, tolerance_pct, whole), samples, seed, simulate)
+        box = Box(circuit, tolerance_pct, whole)
+        return _over_box(nominal, box, next(ahead, None), samples, seed, simulate)
 
     return in_every_case(design, check)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from harmsim.errors import InputError, NoDesignError, suggest
+from harmsim.search.extremes import Extremes
 from harmsim.search.held import MARGIN
 from harmsim.search.methods import METHODS
 from harmsim.search.problem import Problem, Scenarios, has_circuit
@@ -45,6 +46,7 @@ class Found:
     history: tuple[tuple[int, float], ...]
     on_bounds: tuple[tuple[str, str], ...]  # a parameter, and `min` or `max`
     failing: Scenarios = ()  # where a robust search's winner still misses a constraint
+    extremes: tuple[Extremes, ...] = ()  # of that winner, for each case
 
 
 def _digits(values: np.ndarray, count: int) -> np.ndarray:

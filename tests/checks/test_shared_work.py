@@ -8,6 +8,7 @@ from helpers import FIFTH, program, study
 import harmsim
 from harmsim.batch.shared import Shared
 from harmsim.crew import side_by_side
+from harmsim.search.extremes import extremes
 from harmsim.spice import runner
 
 DRIVE = {"dc_load_kw": 2000, "dc_choke_mh": 2, "dc_capacitor_uf": 2000, "line_reactor_pct": 3}
@@ -49,3 +50,18 @@ def test_one_design_s_failure_does_not_spoil_a_run_that_others_share(tmp_path, m
         side_by_side([fail, lambda: shared(runner.run, "", 1)])
     with pytest.raises(harmsim.SimulationError, match="status 7"):  # of a new run
         shared(runner.run, "", 1)
+
+
+def test_a_robust_winner_s_worst_cases_are_found_once(monkeypatch):
+    def once_more(box):
+        assert not box.circuit.branches
+        return extremes(box)
+
+    free = FIFTH | {"xc_ohm": {"min": 2, "max": 8}, "rated_kv": 6}
+    document = study(free, design={"minimize": "cost"})
+    with monkeypatch.context() as patched:
+        patched.setattr("harmsim.checks.tolerance.extremes", once_more)
+        found = harmsim.design(document, robust=True, simulate=False, evaluations=400)
+    winner = found.designs[0].to_dict()
+    alone = harmsim.tolerance(study(*winner["branches"])).designs[0].to_dict()
+    assert winner["worst"] == alone["worst"]
