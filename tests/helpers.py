@@ -5,6 +5,7 @@ import gc
 import io
 import json
 import logging
+import math
 import os
 import re
 import subprocess
@@ -183,3 +184,12 @@ def random_rectifier_study(seed):
         "rectifier": rectifier,
         "design": [{"name": "filter", "branch": [branch]}],
     }
+
+
+def is_same_text(one, other):
+    """But for the thirteenth digit of a number, which differs from one processor to another."""
+    ours, theirs = (re.split(r"(\d+\.\d+(?:e[-+]\d+)?)", text) for text in (one, other))
+    pairs = zip(ours[1::2], theirs[1::2], strict=False)
+    return ours[::2] == theirs[::2] and all(
+        math.isclose(float(a), float(b), rel_tol=1e-11) for a, b in pairs
+    )

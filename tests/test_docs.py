@@ -33,7 +33,7 @@ def words(text):
 def run_line(line, folder, runner):
     program, *arguments = shlex.split(line, comments=True)
     if program == "make":  # CI runs these itself
-        assert re.search(rf"(?m)^{arguments[0]}:", (ROOT / "Makefile").read_text())
+        assert re.search(rf"(?m)^(\w+ )*{arguments[0]}( \w+)*:", (ROOT / "Makefile").read_text())
         return ""
     if program == "cp":
         return str(shutil.copy(*(folder / name for name in arguments)))

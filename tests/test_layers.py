@@ -29,7 +29,7 @@ MAY_IMPORT["checks"] = set(MAY_IMPORT)
 MAY_IMPORT["reports"] = set(MAY_IMPORT)
 MAY_IMPORT["suite"] = set(MAY_IMPORT)
 MAY_IMPORT["surveys"] = {"limits", "measured", "study", "reports"}
-MAY_IMPORT["imported"] = {"study", "phasor"}
+MAY_IMPORT["imported"] = {"circuit", "study", "phasor"}
 EVERYWHERE = {"crew", "errors", "text", "textfile", "version"}
 
 

@@ -85,7 +85,7 @@ def test_a_failure_with_the_real_rectifier_is_no_pass():
 
 
 def test_a_check_that_cannot_run_loses_no_other_and_is_no_pass(monkeypatch, tmp_path):
-    def broken(design, shared):
+    def broken(*arguments, **keywords):
         raise harmsim.SimulationError("it stopped")
 
     monkeypatch.setattr(everything, "energized", broken)

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from helpers import ROOT, printed_thds_pct, run_alone
+from helpers import ROOT, is_same_text, printed_thds_pct, run_alone
 
 import harmsim
 from harmsim.suite.plants import PlantLedger, netlists, recorded_answers
@@ -57,7 +57,9 @@ def test_any_departure_from_the_records_is_a_fault(mill, tmp_path, file, old, ne
 def test_the_netlists_are_current():
     kept = {path.name: path.read_text() for path in NETLISTS.iterdir()}
     assert len(kept) == 5
-    assert kept == dict(netlists(PLANTS)), "run `make generated`"
+    written = dict(netlists(PLANTS))
+    assert kept.keys() == written.keys()
+    assert all(is_same_text(kept[name], written[name]) for name in kept), "run `make generated`"
 
 
 def test_a_plants_netlist_runs_alone():
