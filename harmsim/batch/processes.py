@@ -7,10 +7,12 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from multiprocessing.connection import Connection
+from typing import Any
 
 from harmsim.crew import Crew, core_count
 
@@ -31,6 +33,18 @@ def _enlist(lifeline: Connection) -> None:
     threading.Thread(target=_watch, args=(lifeline, crew), daemon=True).start()
 
 
+class _Pool(ProcessPoolExecutor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """A worker may start here. It inherits the mask, so Ctrl-C cannot break its start."""
+        if sys.platform == "win32":
+            return super().submit(fn, *args, **kwargs)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(fn, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextlib.contextmanager
 def processes(most: int) -> Iterator[Executor | None]:
     """None on one core. On leaving, whatever they run is stopped."""
@@ -39,7 +53,7 @@ def processes(most: int) -> Iterator[Executor | None]:
         return
     context = multiprocessing.get_context("spawn")  # forking beside threads is not safe
     theirs, ours = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(count, context, _enlist, (theirs,))
+    pool = _Pool(count, context, _enlist, (theirs,))
     try:
         yield pool
     finally:

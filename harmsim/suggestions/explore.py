@@ -1,7 +1,7 @@
 """The search over layouts: it grows the best few a branch at a time, and reshapes them."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import islice
 
@@ -13,6 +13,7 @@ from harmsim.suggestions.layout import SIZE, Candidate, Layout, Values, tuning
 _BEAM, _MOST_PASSES, _LOOK_ROUNDS, _ROUNDS = 2, 3, 4, 14
 _MOST_LOOKED, _MOST_FITTED = 12, 5  # layouts, of one kind of move
 _GAIN = 0.01  # in merit, which is the logarithm of the cost
+_NEAR_TUNING = 0.05
 _BEHIND = 0.15  # in merit: a line so far behind one that passes is given up
 
 Move = Callable[[Fitter, Candidate], Iterable[Candidate]]
@@ -27,9 +28,22 @@ def signature(candidate: Candidate) -> Hashable:
     return candidate.layout, tuple(map(band, candidate.values))
 
 
-def _duties(candidate: Candidate) -> Counter[tuple[str, int]]:
-    pairs = zip(candidate.layout.slots, candidate.values, strict=True)
-    return Counter((slot.bus, band(values)) for slot, values in pairs)
+def _is_part(part: Candidate, whole: Candidate) -> bool:
+    """Whether it has fewer branches, each on the bus and near the tuning of one of the whole."""
+    if len(part.values) >= len(whole.values) or part.layout.removed != whole.layout.removed:
+        return False
+    left = list(zip(whole.layout.slots, whole.values, strict=True))
+    for slot, own in zip(part.layout.slots, part.values, strict=True):
+        alike = (
+            (other, values)
+            for other, values in left
+            if other.bus == slot.bus
+            and (band(values) == band(own) or abs(tuning(values) / tuning(own) - 1) < _NEAR_TUNING)
+        )
+        if not (match := next(alike, None)):
+            return False
+        left.remove(match)
+    return True
 
 
 def _bought(candidate: Candidate) -> int:
@@ -102,12 +116,7 @@ class Explorer:
 
     def is_lean(self, candidate: Candidate) -> bool:
         """Whether it needs all that it buys: no part of it does as well alone."""
-        own = _duties(candidate)
-        parts = (
-            other
-            for other in self.found.values()
-            if _duties(other) < own and other.layout.removed == candidate.layout.removed
-        )
+        parts = (other for other in self.found.values() if _is_part(other, candidate))
         return all(part.merit > candidate.merit + _gain(part) for part in parts)
 
     def _parents(self, count: int, keeps: bool) -> list[Candidate]:

@@ -19,6 +19,7 @@ from harmsim.text import rounded_up
 _MOST_OPTIONS, _MOST_ROUNDS = 10, 4
 _PER_NAMEPLATE = 0.02  # in merit, for the logarithm of the nameplate: the cost does not see it
 _ROUND_SIZE = 0.003  # of the cost, for a size in whole units of 25 kvar
+_FAIR_PRICE = 0.02  # in merit, for sizes that are on offer
 _INNER_MARGIN = 1.05
 
 
@@ -64,12 +65,11 @@ def _preference(candidate: Candidate, k: int) -> float:
     return candidate.merit + _PER_NAMEPLATE * 2 * math.log(kv) - _ROUND_SIZE * (kvar % 25 == 0)
 
 
-def _sized(fitter: Fitter, candidate: Candidate) -> Candidate:
-    """The largest branch first, with all that is still free fitted again."""
+def _sized_in_turn(fitter: Fitter, candidate: Candidate, turns: list[int]) -> Candidate:
+    """After each branch, all that is still free is fitted again."""
     descent, held = fitter.descent(candidate, is_thorough=True), []
-    needs, slots = _needed_kv(fitter, candidate), candidate.layout.slots
-    bought = [k for k, slot in enumerate(slots) if not slot.bank]
-    for k in sorted(bought, key=lambda k: -candidate.values[k][SIZE]):
+    needs = _needed_kv(fitter, candidate)
+    for k in turns:
         held.append(k)
         options = _options(fitter, candidate, k, needs.get(f"{k + 1}.C1", 0.0))
         starts = [(*candidate.values[:k], own, *candidate.values[k + 1 :]) for own in options]
@@ -78,6 +78,16 @@ def _sized(fitter: Fitter, candidate: Candidate) -> Candidate:
         found = fitter.candidates(descent, candidate, tops)
         candidate = min(found, key=lambda x, k=k: _preference(x, k))  # type: ignore[misc]
     return candidate
+
+
+def _sized(fitter: Fitter, tight: Candidate) -> Candidate:
+    """The largest branch first. A small one may then have a long way to go, and so go first."""
+    bought = [k for k, slot in enumerate(tight.layout.slots) if not slot.bank]
+    turns = sorted(bought, key=lambda k: -tight.values[k][SIZE])
+    found = _sized_in_turn(fitter, tight, turns)
+    if len(turns) < 2 or found.merit <= tight.merit + _FAIR_PRICE:
+        return found
+    return min(found, _sized_in_turn(fitter, tight, turns[::-1]), key=lambda x: x.merit)
 
 
 def _roundings(candidate: Candidate) -> Iterator[tuple[Values, ...]]:
