@@ -227,7 +227,7 @@ def _over_box(
     warnings += [
         f"Without branch {outage.branch}, the rest does not comply. Trip them together."
         for outage in outages
-        if not outage.compliant
+        if nominal.compliant and not outage.compliant
     ]
     failed = _failed_builds(box, samples, seed)
     found = Tolerances(box, worst, deciding, nearest.used, case, unstable_at, failed, seed, outages)

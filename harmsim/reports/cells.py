@@ -28,6 +28,8 @@ def _in_words(value: Any, has_keys: bool = True) -> str:
     for key, x in value.items():
         what, unit = names.key_words(key) if has_keys else (key, "")
         inner = f"({_in_words(x)})" if isinstance(x, dict | list) else _in_words(x)
+        if isinstance(x, list) and key.endswith("_pct") and len(x) == 2:
+            inner, unit = "{:+g} to {:+g}%".format(*x), ""
         said.append(f"{what} {inner} {unit}".rstrip())
     return ", ".join(said)
 

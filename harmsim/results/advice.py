@@ -54,10 +54,15 @@ def _capacitor_warnings(result: "Result") -> list[str]:
         duties = [x for x in result.limits if x.capacitor == label and x.standard == IEEE18]
         top_pct = max((float(x.value) for x in duties), default=0)
         if top_pct > 100.05 and not any(x.broken for x in duties):
+            needed_kv = rounded_up(result.continuous_rated_kv(label))
+            remedy = (
+                rating_keys(branch, result.continuous_rated_kv)
+                if branch in whole.branches and not branch.reuses_bank
+                else f"Check its nameplate: to run so, it needs a rating of {needed_kv:g} kV."
+            )
             found.append(
                 f"Capacitor {label} passes only on IEEE 18's contingency margin: it runs at "
-                f"{top_pct:.1f}% of a rating all the time. "
-                f"{rating_keys(branch, result.continuous_rated_kv)}"
+                f"{top_pct:.1f}% of a rating all the time. {remedy}"
             )
     return found
 

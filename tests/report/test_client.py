@@ -12,6 +12,7 @@ import harmsim
 from harmsim.checks import everything
 from harmsim.cli import main
 from harmsim.reports.client import choice, plain
+from harmsim.reports.purchase.specification import specification
 from harmsim.reports.verdict import verdict
 
 TUNED = {"kind": "single-tuned", "tuning": 4.5, "quality": 40, "rated_kv": 5.5}
@@ -118,3 +119,12 @@ def test_a_doubt_is_said_on_the_first_page(strict):
     assert found.exit_status == strict
     assert any(line.startswith("In doubt: the pass rests on") for line in advice(found).lines)
     assert ("once its doubts are settled" in advice(found).headline) is not strict
+
+
+def test_the_client_is_told_what_must_be_off_for_the_pass_to_hold():
+    document = plant(1500) | {"case": [{"name": "day"}, {"name": "dusk"}, {"name": "night"}]}
+    document["design"][0]["branch"][0] |= {"steps": 3, "steps_on": {"dusk": 2, "night": 0}}
+    said = "Branch 1 must be at 2 of its 3 steps in 'dusk' and off in 'night'."
+    found = harmsim.report(document)
+    assert said.lower() in " ".join(advice(found).lines).lower()
+    assert said in " ".join(specification(found.designs[0], found.study).notes)

@@ -7,6 +7,7 @@ from harmsim.circuit.elements import Branch
 from harmsim.limits.limit import worst_of_each
 from harmsim.reports import anatomy, doubts, limit_words, money
 from harmsim.reports.client.choice import cost_of, examined
+from harmsim.reports.operation import switching
 from harmsim.reports.status import status_of
 from harmsim.reports.table import DOUBTFUL, ERROR, FAIL, PASS
 from harmsim.reports.verdict import verdict
@@ -57,6 +58,7 @@ def work(result: Examined, study: Study) -> list[str]:
     return [
         *(f"Take out the installed capacitor bank {bank.label!r}." for bank in gone),
         *(_branch(branch, study) for branch in branches),
+        *switching(result),
     ]
 
 

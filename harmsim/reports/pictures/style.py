@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
-from harmsim.text import shortened
+from harmsim.reports.pictures.labels import abridged, width_em
 
 # Okabe and Ito's palette, which stays distinct for color-blind readers.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
@@ -29,7 +29,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
 GRAY, BLACK = "#8a8f98", "#1a1a1a"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GRAY)
 HALO = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
-_WIDTH_IN, _DPI = 10.0, 130
+_WIDTH_IN, _DPI, _MOST_TITLE = 10.0, 130, 130
 
 
 def sheet(
@@ -40,7 +40,8 @@ def sheet(
     height_in = top_in + rows * row_height_in + (rows - 1) * gap_in + bottom_in
     figure = Figure((_WIDTH_IN, height_in), dpi=_DPI)
     figure.suptitle(
-        shortened(title, 85),
+        abridged(title, _MOST_TITLE),
+        fontsize=min(12.0, 70 * _WIDTH_IN / width_em(abridged(title, _MOST_TITLE))),
         x=0.01,
         y=1 - 0.12 / height_in,
         ha="left",

@@ -12,6 +12,7 @@ from harmsim.circuit.units import Value
 from harmsim.limits.limit import ROUNDING
 from harmsim.limits.tables import CAPACITOR_PCT
 from harmsim.reports import anatomy, names
+from harmsim.reports.operation import switching
 from harmsim.reports.purchase.switchgear import switchgear
 from harmsim.reports.purchase.units import units_of
 from harmsim.reports.table import Table
@@ -201,4 +202,6 @@ def specification(result: Examined, study: Study) -> Specification:
         f"{', and with the real rectifier' if result.bridged else ''}. It is rounded up, and has "
         "no margin beyond that."
     )
-    return Specification(tuple(x for x in tables if x.rows), (basis, *order.notes))
+    return Specification(
+        tuple(x for x in tables if x.rows), (basis, *order.notes, *switching(result))
+    )
