@@ -3,10 +3,11 @@
     python validation/soak.py [COUNT [FIRST_SEED]]
 
 An explanation is checked in ngspice: a circuit called unstable, or without a steady state, must
-grow there.
+grow there. One that rings for ever must agree once it is damped.
 """
 
 import os
+import re
 import sys
 from collections import Counter
 from dataclasses import replace
@@ -17,6 +18,7 @@ import numpy as np
 
 import harmsim
 from harmsim.circuit.model import Circuit
+from harmsim.circuit.plant import Plant
 from harmsim.cli.studies import progress_bar
 from harmsim.solution.solution import AMPS, SOURCE, VOLTS, bus_label
 from harmsim.spice import runner
@@ -39,16 +41,27 @@ def study_of(seed: int) -> dict:
     return random_plant(seed // 5) if seed % 5 == 4 else random_study(seed)
 
 
+def _without_fundamental(plant: Plant) -> Plant:
+    """Growth does not depend on it, and an ideal hybrid's twin would ring with it and hide some."""
+    loads = tuple(
+        replace(x, fundamental=x.harmonic, drawn_a={h: a * (h > 1) for h, a in x.drawn_a.items()})
+        for x in plant.loads
+    )
+    share = 1e-9 if plant.orders[1:] else 1.0  # something must stir it
+    volts = {**plant.supply.volts, 1: share * plant.nominal_v}
+    return replace(plant, loads=loads, supply=replace(plant.supply, volts=volts))
+
+
 def grows_in_ngspice(circuit: Circuit) -> bool:
     """Whether a plain run from a hard start swells, however slowly, or overflows."""
     plant = circuit.plant
     deck, period_s = new_deck(plant, 0), 1 / plant.frequency_hz
-    # Growth does not depend on what the loads draw at the fundamental.
-    loads = tuple(replace(load, fundamental=load.harmonic) for load in plant.loads)
-    wired = constant(replace(circuit, plant=replace(plant, loads=loads)))
+    wired = constant(circuit.with_plant(_without_fundamental(plant)))
     first = add_run(deck, Run(wired, plant.orders)).probes[0]
     buses = dict.fromkeys([plant.pcc.name, *(branch.bus for branch in circuit.branches)])
     probes = [*(first[VOLTS, bus_label(plant, bus)] for bus in buses), first[AMPS, SOURCE]]
+    # A slow mode may live inside a filter, and hardly show at its bus.
+    probes += [first[AMPS, label] for label, _ in wired.own_parts("C")]
     for cycles, steps in (*_SHORT_RUNS, *_LONG_RUNS):
         step_s = period_s / steps
         cards = (
@@ -74,12 +87,27 @@ def grows_in_ngspice(circuit: Circuit) -> bool:
     return False
 
 
+def agrees_once_damped(seed: int, error: str) -> bool:
+    """Whether a lossless branch is tuned to the order named, and the remedy named then works."""
+    document, order = study_of(seed), int(re.findall(r"at order (\d+)", error)[0])
+    lossless = [
+        table
+        for table in document["design"][0]["branch"]
+        if order in table.get("tunings", [table.get("tuning")]) and "quality" not in table
+    ]
+    for table in lossless:
+        table["quality"] = 1000
+    return bool(lossless) and harmsim.validate(document).exit_status < 2
+
+
 def judge(seed: int, outcome: harmsim.StudyResult | harmsim.Failure) -> str:
     if isinstance(outcome, harmsim.Failure):
         if "no steady state" in outcome.error:
             design = harmsim.load_study(study_of(seed)).designs[0]
             if any(grows_in_ngspice(design.circuit(case)) for case in design.cases):
                 return "have no steady state, and grow in ngspice"
+        if "no single steady state" in outcome.error and agrees_once_damped(seed, outcome.error):
+            return "ring for ever, and agree once damped"
         return f"FAULT: seed {seed}: {outcome.error}"
     if outcome.exit_status == 3:
         return f"FAULT: seed {seed}: the domains disagree"

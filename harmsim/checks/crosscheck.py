@@ -9,6 +9,7 @@ from harmsim.limits.standards import all_limits
 from harmsim.phasor import stability
 from harmsim.phasor.angles import judged, reaching
 from harmsim.phasor.flow import with_flow
+from harmsim.phasor.ringing import ringing_orders
 from harmsim.phasor.solve import solve, unbounded
 from harmsim.results.result import CrossCheck, Result
 from harmsim.solution.compare import ERROR_LIMIT, worst_error
@@ -55,6 +56,12 @@ def simulate_result(result: Result) -> Result:
         return result
     simulated, effort = simulate(result.circuit)
     check = CrossCheck(effort, worst_error(result.phasor, simulated), ERROR_LIMIT)
+    if not check.agrees and (orders := ringing_orders(result.circuit)):
+        raise InputError(
+            f"this circuit has no single steady state: at order {orders[0]}, two paths with no "
+            "resistance short one bus, and any current may ring between them for ever. Give each "
+            "reactor its quality"
+        )
     # No one circuit has every limit at its worst angles. This one proves the deciding limit's.
     limits = result.limits if result.envelope else all_limits(simulated)
     return replace(result, simulated=simulated, cross_check=check, limits=limits)

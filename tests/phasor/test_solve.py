@@ -74,6 +74,15 @@ def test_an_undamped_resonance_on_a_driven_order_has_no_steady_state(branch, sup
         solved(branch, supply=supply, load=NO_LINEAR_LOAD)
 
 
+def test_a_loop_that_rings_for_ever_at_a_driven_order_is_named_and_damping_mends_it():
+    arm = {"kind": "single-tuned", "xc_ohm": 4, "tuning": 3}
+    load = {"harmonics": [{"order": 2, "rms_a": 100}, {"order": 3, "rms_a": 50}]}
+    tables = {"supply": CLEAN | {"r_ohm": 0, "x_ohm": 0}, "load": load}
+    with pytest.raises(harmsim.InputError, match="no single steady state: at order 3"):
+        harmsim.validate(study(arm, **tables))
+    assert harmsim.validate(study(arm | {"quality": 100}, **tables)).designs[0].to_dict()["agrees"]
+
+
 @given(st.integers(0, 10_000))
 def test_power_balances_in_any_circuit(seed):
     found = solve(harmsim.load_study(random_study(seed)).designs[0].circuit())
