@@ -37,4 +37,6 @@ def _in_words(value: Any, has_keys: bool = True) -> str:
 def cell(value: Any, key: str = "") -> Any:
     if not isinstance(value, dict | list):
         return Worded(str(value), _in_words(value)) if isinstance(value, bool) else value
+    if key == "assumed":
+        return Worded(_written(value), ", ".join(names.key_words(x)[0] for x in value))
     return Worded(_written(value), _in_words(value, key not in ("scale", "steps")))

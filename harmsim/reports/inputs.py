@@ -174,6 +174,7 @@ def _placed(note: str) -> str:
 def assumptions(study: Study) -> list[str]:
     return [
         *map(_placed, notes(study)),
+        *(f"The study leaves out {x}." for x in study.unfiltered.marks.left_out),
         *_model(study),
         f"The standards' limits (IEEE 519 in its {study.terms.ieee519_edition} edition) are from "
         "secondary sources, and were not checked against their own text.",
