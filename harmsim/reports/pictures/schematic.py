@@ -5,7 +5,7 @@ from schemdraw import elements
 from harmsim.circuit.elements import Branch
 from harmsim.circuit.model import Circuit
 from harmsim.circuit.tree import is_wire, parts_of
-from harmsim.reports.pictures.labels import abridged
+from harmsim.reports.pictures.labels import abridged, width_em
 from harmsim.reports.pictures.wiring import (
     COLUMN,
     ROW,
@@ -20,11 +20,12 @@ from harmsim.reports.pictures.wiring import (
 from harmsim.text import figure
 
 _HEADING, _SHEET, _MOST_BANKS = 6.6, 21.0, 12
+_MOST_NAME, _EM = 24, 11 / 36  # in characters, and in the drawing's units
 
 
-def _inert(name: str) -> str:
+def _inert(words: str) -> str:
     """schemdraw reads a label as XML, and what stands between dollars as mathematics."""
-    return abridged(name, 24).replace("&", "&amp;").replace("$", "&#36;")
+    return words.replace("&", "&amp;").replace("$", "&#36;")
 
 
 def _one_bus(sheet: Sheet, circuit: Circuit) -> None:
@@ -78,12 +79,15 @@ def _each_on_its_bus(sheet: Sheet, circuit: Circuit) -> None:
     x = top = depth = 0.0
     shown = circuit.branches or circuit.plant.banks[:_MOST_BANKS]
     for branch in shown:
-        width = max(branch_width(branch), _HEADING)
+        name = f"Branch {branch.label}" if circuit.branches else branch.label
+        kv = figure(circuit.plant.bus(branch.bus).nominal_kv, 4)
+        lines = abridged(name, _MOST_NAME), f"on {abridged(branch.bus, _MOST_NAME)}, {kv} kV"
+        heading = _EM * max(map(width_em, lines))  # schemdraw's own guess is short for Chinese
+        width = max(branch_width(branch), _HEADING, heading + 0.5)
         if x and x + width > _SHEET:
             x, top, depth = 0.0, top - depth - 3.0, 0.0
-        name = f"Branch {branch.label}" if circuit.branches else _inert(branch.label)
-        kv = figure(circuit.plant.bus(branch.bus).nominal_kv, 4)
-        words = f"{name}\n{_described(branch)}\non {_inert(branch.bus)}, {kv} kV"
+        words = _inert(f"{lines[0]}\n{_described(branch)}\n{lines[1]}")
+        sheet.put(elements.Line(color="none"), (x, top + STUB), (x - 0.6 + heading, top + STUB))
         sheet.text(words, x - 0.6, top + 0.65, valign="bottom")
         sheet.put(elements.Line(lw=4), (x - 0.6, top + STUB), (x + 1.6, top + STUB))
         sheet.put(elements.Line(), (x, top + STUB), (x, top))
