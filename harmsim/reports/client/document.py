@@ -62,8 +62,9 @@ def _write_order(
     facts = [("Specification", study.title), *_project(study).items(), ("Design", result.name)]
     facts += [("Caution", caution)] * bool(caution)
     facts += [("Frequency", f"{study.plant.frequency_hz:g} Hz")]
-    facts += [("Work", line) for line in plain.work(result, study)]
-    facts += [("Note", note) for note in order.notes]
+    work = plain.work(result, study)
+    facts += [("Work", line) for line in work]
+    facts += [("Note", note) for note in order.notes if note not in work]
     heading = f"{caution} {study.title}: {result.name}. Figures are of one step.".lstrip()
     folder.write(WORKBOOK, workbook(facts, heading, order.tables))
     return order
