@@ -3,7 +3,7 @@ import math
 import re
 
 import pytest
-from helpers import ROOT, STUDIES, is_same_text, printed_thds_pct, run_alone, study
+from helpers import ROOT, STUDIES, printed_thds_pct, run_alone, study
 
 import harmsim
 from harmsim.circuit.kinds import KINDS
@@ -44,7 +44,7 @@ def test_there_is_one_netlist_for_each_published_design():
 @pytest.mark.parametrize(("stem", "design"), PUBLISHED)
 def test_netlist_is_current_and_runs_alone(stem, design):
     path, source = NETLISTS / f"{stem}.{design}.cir", STUDIES / f"{stem}.toml"
-    assert is_same_text(path.read_text(), harmsim.netlist(source, design)), "run `make generated`"
+    assert path.read_text() == harmsim.netlist(source, design), "run `make generated`"
     indices = next(r for r in harmsim.solve(source).designs if r.name == design).figures["indices"]
     expected = [indices["thd_v_pct"], indices["thd_i_pct"]]
     assert printed_thds_pct(run_alone(path)) == pytest.approx(expected, rel=0.01)
