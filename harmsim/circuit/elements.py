@@ -185,6 +185,11 @@ class Branch:
     def has_neutral(self) -> bool:
         return self.connection == GROUNDED
 
+    @property
+    def has_new_capacitors(self) -> bool:
+        """Whether they are to be bought, so that their rating is the designer's to choose."""
+        return self.label.isdigit() and not self.reuses_bank
+
     def with_steps(self, count: int) -> "Branch":
         """The branch that `count` of its steps make, at least one."""
         if count == self.steps:

@@ -10,8 +10,8 @@ from harmsim.circuit import foster
 from harmsim.circuit.elements import GROUNDED, Branch, Controller, Rating
 from harmsim.circuit.tree import (
     Network,
-    Parallel,
     Part,
+    arms_of,
     capacitor,
     parallel,
     parts_of,
@@ -22,6 +22,8 @@ from harmsim.circuit.tree import (
 from harmsim.circuit.units import Value
 
 Table = Mapping[str, Any]
+
+DAMPED = ("high-pass", "c-type")  # the kinds with a damping resistor
 
 
 @dataclass(frozen=True)
@@ -188,7 +190,7 @@ KINDS = {
 
 def _bus_side(network: Network) -> list[str]:
     """The capacitors that stand the bus voltage: C1, or every arm's."""
-    arms = network.members if isinstance(network, Parallel) else (network,)
+    arms = arms_of(network)
     return [next(parts_of(arm)).name for arm in arms]
 
 

@@ -83,6 +83,11 @@ def parts_of(network: Network) -> Iterator[Part]:
             yield from parts_of(member)
 
 
+def arms_of(network: Network) -> tuple[Network, ...]:
+    """The paths that join its two ends."""
+    return network.members if isinstance(network, Parallel) else (network,)
+
+
 def total_si(network: Network, kind: str) -> Value:
     """The ohms or the henries of a coil."""
     return sum(part.value_si for part in parts_of(network) if part.kind == kind)

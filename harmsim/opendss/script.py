@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from harmsim.circuit.elements import Branch, Load
 from harmsim.circuit.model import Circuit
 from harmsim.circuit.phases import needs_three_phases, thirds_later
-from harmsim.circuit.tree import Parallel, Series, capacitor, is_wire, parts_of, series
+from harmsim.circuit.tree import Series, arms_of, capacitor, is_wire, parts_of, series
 from harmsim.circuit.units import PHASES, Phasor
 from harmsim.errors import InputError
 from harmsim.opendss.links import add_line, add_tie, add_transformer
@@ -81,7 +81,7 @@ def _add_branch(script: Script, branch: Branch, place: str) -> None:
     if branch.connection != "delta":
         names = script.network(tree, bus, script.star(place, branch.has_neutral), place)
     else:
-        for arm in tree.members if isinstance(tree, Parallel) else (tree,):
+        for arm in arms_of(tree):
             wye, rest = (
                 next(parts_of(arm)),
                 series(*arm.members[1:] if isinstance(arm, Series) else ()),

@@ -11,7 +11,7 @@ import numpy as np
 
 from harmsim.circuit.elements import Branch, Controller, Line, Link
 from harmsim.circuit.model import Circuit
-from harmsim.circuit.tree import Network, Parallel, Series, is_wire, resistor, resized
+from harmsim.circuit.tree import Network, Parallel, Series, arms_of, is_wire, resistor, resized
 from harmsim.circuit.units import Value
 from harmsim.crew import checkpoint
 from harmsim.errors import InputError
@@ -66,7 +66,7 @@ class _Equations:
                 continue
             if isinstance(member, Parallel | Series):
                 ends[node := self._unknown()] = -1.0
-                for arm in member.members if isinstance(member, Parallel) else (member,):
+                for arm in arms_of(member):
                     self.chain(arm, {node: 1.0}, bus)
             elif member.kind == "C":
                 ends[node := self._unknown()] = -1.0

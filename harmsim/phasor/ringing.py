@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from harmsim.circuit.model import Circuit
-from harmsim.circuit.tree import Parallel, is_wire, parts_of
+from harmsim.circuit.tree import arms_of, is_wire, parts_of
 from harmsim.phasor.impedance import Impedance
 
 _SHORT = 1e-9  # of a path's impedance at the fundamental
@@ -21,8 +21,7 @@ def ringing_orders(circuit: Circuit) -> list[int]:
     if all(map(is_wire, parts_of(plant.supply.impedance))):
         shorts.update((plant.pcc.name, order) for order in plant.orders)
     for branch in circuit.shunts:
-        tree = branch.network
-        for arm in tree.members if isinstance(tree, Parallel) else (tree,):
+        for arm in arms_of(branch.network):
             ohm = np.abs(Impedance(arm, 1j * plant.omega_rad_s * orders, orders).ohm)
             shorts.update((branch.bus, h) for h in orders[ohm < _SHORT * ohm[0]].tolist())
     return sorted({order for (_, order), count in shorts.items() if count > 1})

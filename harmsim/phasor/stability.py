@@ -12,7 +12,7 @@ import numpy as np
 
 from harmsim.circuit.elements import LONGEST_DELAY_US, Controller, Load
 from harmsim.circuit.model import Circuit
-from harmsim.circuit.tree import Network, Parallel, Part, Series, is_wire, parts_of
+from harmsim.circuit.tree import Network, Parallel, Part, Series, arms_of, is_wire, parts_of
 from harmsim.circuit.units import Value
 from harmsim.errors import InputError
 from harmsim.phasor.poles import PADE_ORDER, network_growth, pade_term
@@ -69,7 +69,7 @@ def _loop_terms(circuit: Circuit) -> list[Ratio]:
     for branch in circuit.shunts:
         network, controller = branch.network, branch.controller
         driver = supply + _gain(controller, plant.frequency_hz) if controller else supply
-        arms = network.members if isinstance(network, Parallel) else (network,)
+        arms = arms_of(network)
         terms += [driver * _impedance(arm, omega).inverse() for arm in arms]
     return joined(terms)
 

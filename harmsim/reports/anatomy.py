@@ -3,9 +3,8 @@
 import math
 
 from harmsim.circuit.elements import Branch
+from harmsim.circuit.kinds import DAMPED
 from harmsim.circuit.tree import Part, is_wire, parts_of
-
-_DAMPED = ("high-pass", "c-type")
 
 
 def _named(branch: Branch) -> dict[str, Part]:
@@ -14,7 +13,7 @@ def _named(branch: Branch) -> dict[str, Part]:
 
 def own_resistance(branch: Branch, reactor: str) -> Part | None:
     """The resistance of a reactor's winding, which is no part to order."""
-    found = _named(branch).get("R2" if branch.kind in _DAMPED else f"R{reactor[1:]}")
+    found = _named(branch).get("R2" if branch.kind in DAMPED else f"R{reactor[1:]}")
     return None if not found or is_wire(found) else found
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from harmsim.reports import names
-from harmsim.reports.words import Worded
+from harmsim.reports.words import Worded, span_pct
 
 
 def _written(value: Any) -> str:
@@ -29,7 +29,7 @@ def _in_words(value: Any, has_keys: bool = True) -> str:
         what, unit = names.key_words(key) if has_keys else (key, "")
         inner = f"({_in_words(x)})" if isinstance(x, dict | list) else _in_words(x)
         if isinstance(x, list) and key.endswith("_pct") and len(x) == 2:
-            inner, unit = "{:+g} to {:+g}%".format(*x), ""
+            inner, unit = span_pct(*x), ""
         said.append(f"{what} {inner} {unit}".rstrip())
     return ", ".join(said)
 

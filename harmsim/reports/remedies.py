@@ -107,7 +107,7 @@ def _ratings(result: Result, broken: list[Limit]) -> list[str]:
         least_kv, branch = result.least_rated_kv(label), whole.owner(label)
         if least_kv <= (whole.rating(label).rated_kv or 0):
             continue  # an unbounded worst case, which no rating mends
-        if branch in whole.branches and not branch.reuses_bank:
+        if branch.has_new_capacitors:
             keys = rating_keys(branch, result.continuous_rated_kv)
             bought.append(f"{keys} That keeps the capacitance, and no duty is then above 100%.")
         else:

@@ -37,6 +37,10 @@ def rounded(value: Any, digits: int = 3) -> str:
     return f"{near:,.{max(0, digits - 1 - math.floor(math.log10(abs(near))))}f}"
 
 
+def span_pct(low: float, high: float) -> str:
+    return f"{low:+g} to {high:+g}%"
+
+
 def apart(value: Any, bounds: Iterable[Any], digits: int = 3) -> str:
     """Rounded, but never onto a bound that it differs from, nor past one."""
     distinct = [x for x in bounds if not math.isclose(value, x, rel_tol=1e-9)]

@@ -57,7 +57,7 @@ def _capacitor_warnings(result: "Result") -> list[str]:
             needed_kv = rounded_up(result.continuous_rated_kv(label))
             remedy = (
                 rating_keys(branch, result.continuous_rated_kv)
-                if branch in whole.branches and not branch.reuses_bank
+                if branch.has_new_capacitors
                 else f"Check its nameplate: to run so, it needs a rating of {needed_kv:g} kV."
             )
             found.append(

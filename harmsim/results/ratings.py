@@ -27,6 +27,5 @@ def rating_keys(branch: Branch, needed_kv: Callable[[str], float]) -> str:
     keys = f"rated_kv = {rated_kv['C1']:g}" if len(rated_kv) == 1 else f"rated_kv = {{ {listed} }}"
     if (first := branch.ratings["C1"]).sets_size:
         keys += f" and nameplate_kvar = {kvar_at(first, rated_kv['C1']):.6g}"
-    is_own = branch.label.isdigit() and not branch.reuses_bank
-    owner = f"branch {branch.label}" if is_own else f"bank {branch.name!r}"
+    owner = f"branch {branch.label}" if branch.has_new_capacitors else f"bank {branch.name!r}"
     return f"In {owner}, write {keys}."

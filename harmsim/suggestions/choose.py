@@ -5,6 +5,7 @@ import math
 from collections.abc import Hashable, Iterator
 
 from harmsim.circuit import foster
+from harmsim.circuit.kinds import DAMPED
 from harmsim.suggestions.brief import Brief
 from harmsim.suggestions.descent import NEARLY
 from harmsim.suggestions.explore import Explorer, band
@@ -14,7 +15,6 @@ from harmsim.suggestions.snap import snapped
 
 _LOOKED, _TIGHT, _SNAPPED = range(3)
 _MOST_TIGHTENED, _MOST_LAST_TRIES = 12, 3
-_DAMPED = ("high-pass", "c-type")
 _NEAR = 0.1  # a miss that is worth a last try
 _DEAREST = 3.0  # times the cheapest: no dearer design is an alternative
 _LEAST_ARM = 0.05  # of an alternative's capacitance
@@ -25,7 +25,7 @@ def character(candidate: Candidate) -> Hashable:
     """Two designs with the same one differ only in values, switching or the kind of a damper."""
     pairs = zip(candidate.layout.slots, candidate.values, strict=True)
     slots = (
-        ("damped" if x.kind in _DAMPED else x.kind, x.bus, x.bank or "", band(values))
+        ("damped" if x.kind in DAMPED else x.kind, x.bus, x.bank or "", band(values))
         for x, values in pairs
     )
     return candidate.layout.removed, tuple(sorted(slots))

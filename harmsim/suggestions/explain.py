@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from harmsim.circuit.kinds import DAMPED
 from harmsim.circuit.variation import varied
 from harmsim.limits.limit import Limit, worst_of_each
 from harmsim.phasor.grid import Drive, drive_of
@@ -76,7 +77,7 @@ def _words(slot: Slot, values: Values, solution: Solution, label: str) -> str:
     elif slot.kind == "single-tuned" and tuned < 0.87 * lowest:
         job = f"is detuned to order {tuned:g}, below every harmonic, so that it amplifies none"
         job += f", and {takes} in part" if takes else ""
-    elif slot.kind in ("high-pass", "c-type"):
+    elif slot.kind in DAMPED:
         job = f"{takes or 'takes little current'}, and damps resonances from order {tuned:g} up"
     else:
         job = takes or "moves a resonance away from the harmonics"

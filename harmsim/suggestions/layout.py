@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from harmsim.circuit.elements import GROUNDED
+from harmsim.circuit.kinds import DAMPED
 from harmsim.study.model import Design
 from harmsim.study.values import Free
 from harmsim.suggestions.brief import Brief
@@ -106,7 +107,7 @@ def table(brief: Brief, slot: Slot, values: Mapping[str, Any]) -> dict[str, Any]
     }:
         found[RATING] = {"C1": values[RATING], **inner}
     if slot.kind != "capacitor":
-        is_damped = slot.kind in ("high-pass", "c-type")
+        is_damped = slot.kind in DAMPED
         found["reactor_quality" if is_damped else "quality"] = brief.wishes.quality
     if slot.steps > 1:
         found["steps"] = slot.steps

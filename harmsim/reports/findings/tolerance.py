@@ -9,7 +9,7 @@ from harmsim.limits.limit import keyed
 from harmsim.reports import names
 from harmsim.reports.section import Section, drawing
 from harmsim.reports.table import FAIL, PAGE_ROWS, PASS, Table
-from harmsim.reports.words import Worded, apart, capital
+from harmsim.reports.words import Worded, apart, capital, span_pct
 from harmsim.results.result import Result
 
 _NEAREST_LIMITS = 12
@@ -30,7 +30,7 @@ def _share(yield_pct: float) -> str:
 
 
 def _tolerance_summary(found: Tolerances) -> tuple[str, ...]:
-    spans = {name: f"{low:+g} to {high:+g}%" for name, (low, high) in found.box.ranges.items()}
+    spans = {name: span_pct(*span) for name, span in found.box.ranges.items()}
     ranges = (
         ", ".join(f"{name.removesuffix('_pct')} {span}" for name, span in spans.items()),
         ", ".join(dict.fromkeys(f"{names.varied(name)} {span}" for name, span in spans.items())),

@@ -7,7 +7,15 @@ import schemdraw
 from schemdraw import elements
 
 from harmsim.circuit.elements import Branch
-from harmsim.circuit.tree import Network, Parallel, Part, Series, is_wire, map_parts, parts_of
+from harmsim.circuit.tree import (
+    Network,
+    Part,
+    Series,
+    arms_of,
+    is_wire,
+    map_parts,
+    parts_of,
+)
 from harmsim.reports import anatomy
 from harmsim.reports.parts import PART_UNITS
 from harmsim.text import figure
@@ -133,7 +141,7 @@ class Sheet:
 
 def _delta_arms(network: Network) -> list[tuple[Part, Series]]:
     """Each arm's first capacitor, which is in the delta, and the rest, which is in the line."""
-    arms = network.members if isinstance(network, Parallel) else (network,)
+    arms = arms_of(network)
     return [
         (next(parts_of(arm)), Series(arm.members[1:] if isinstance(arm, Series) else ()))
         for arm in arms

@@ -16,6 +16,7 @@ from harmsim.reports.operation import switching
 from harmsim.reports.purchase.switchgear import switchgear
 from harmsim.reports.purchase.units import units_of
 from harmsim.reports.table import Table
+from harmsim.reports.words import span_pct
 from harmsim.results.examined import Examined
 from harmsim.results.ratings import kvar_at
 from harmsim.search.worst import TYPICAL_PCT
@@ -54,7 +55,7 @@ class _Order:
 
     def tolerance(self, key: str) -> str:
         given = TYPICAL_PCT if self.study.tolerance_pct is None else self.study.tolerance_pct
-        return "{:+g} to {:+g}%".format(*given[key]) if key in given else "not studied"
+        return span_pct(*given[key]) if key in given else "not studied"
 
     def rating_kv(self, label: str, is_installed: bool) -> tuple[float | None, float | None]:
         """The rating, and the highest duty at it. The study's own stays unless it is too low."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from harmsim.circuit.elements import Branch
-from harmsim.circuit.tree import Network, Parallel, Series, capacitor, parts_of, series
+from harmsim.circuit.tree import Network, Series, arms_of, capacitor, parts_of, series
 from harmsim.solution.solution import AMPS, VOLTS
 from harmsim.spice.deck import GROUND, Wired, across
 from harmsim.spice.elements.controller import add_controller
@@ -36,7 +36,7 @@ def _add_chain(
 
 def _add_delta(wiring: Wiring, phase: Phase, branch: Branch, top: str, place: str) -> None:
     """Each arm's reactors are in the line, and its first capacitor is one leg of a delta."""
-    arms = branch.network.members if isinstance(branch.network, Parallel) else (branch.network,)
+    arms = arms_of(branch.network)
     for arm in arms:
         wye, rest = next(parts_of(arm)), arm.members[1:] if isinstance(arm, Series) else ()
         own = f"{place}_{wye.name}"

@@ -1,6 +1,7 @@
 """The symbols of a one-line diagram. Each hangs from the point that it is given."""
 
 from harmsim.circuit.elements import Connection
+from harmsim.circuit.kinds import DAMPED
 from harmsim.reports.pictures.one_line.canvas import INK, LARGE, Canvas
 
 SHUNT_HEIGHT, WINDINGS_LENGTH = 62, 40
@@ -54,7 +55,7 @@ def load(canvas: Canvas, x: float, y: float, kind: str) -> None:
 def bank(canvas: Canvas, x: float, y: float, kind: str, joined: Connection, color: str) -> None:
     has_reactor = kind != "capacitor"
     canvas.path(x, y, f"v10{_COIL if has_reactor else 'v21'}v7m-9 0h18m-18 5h18m-9 0v6", color)
-    if kind in ("high-pass", "c-type"):
+    if kind in DAMPED:
         canvas.path(x, y + 7, "h-11v6h-3v15h6v-15h-3m0 15v6h11", color, stroke_width=1.1)
     if kind == "hybrid":
         canvas.path(x, y + 34.5, "h12v-5", color)
