@@ -65,10 +65,11 @@ def _preference(candidate: Candidate, k: int) -> float:
     return candidate.merit + _PER_NAMEPLATE * 2 * math.log(kv) - _ROUND_SIZE * (kvar % 25 == 0)
 
 
-def _sized_in_turn(fitter: Fitter, candidate: Candidate, turns: list[int]) -> Candidate:
+def _sized_in_turn(
+    fitter: Fitter, candidate: Candidate, needs: dict[str, float], turns: list[int]
+) -> Candidate:
     """After each branch, all that is still free is fitted again."""
     descent, held = fitter.descent(candidate, is_thorough=True), []
-    needs = _needed_kv(fitter, candidate)
     for k in turns:
         held.append(k)
         options = _options(fitter, candidate, k, needs.get(f"{k + 1}.C1", 0.0))
@@ -84,10 +85,11 @@ def _sized(fitter: Fitter, tight: Candidate) -> Candidate:
     """The largest branch first. A small one may then have a long way to go, and so go first."""
     bought = [k for k, slot in enumerate(tight.layout.slots) if not slot.bank]
     turns = sorted(bought, key=lambda k: -tight.values[k][SIZE])
-    found = _sized_in_turn(fitter, tight, turns)
+    needs = _needed_kv(fitter, tight)
+    found = _sized_in_turn(fitter, tight, needs, turns)
     if len(turns) < 2 or found.merit <= tight.merit + _FAIR_PRICE:
         return found
-    return min(found, _sized_in_turn(fitter, tight, turns[::-1]), key=lambda x: x.merit)
+    return min(found, _sized_in_turn(fitter, tight, needs, turns[::-1]), key=lambda x: x.merit)
 
 
 def _roundings(candidate: Candidate) -> Iterator[tuple[Values, ...]]:

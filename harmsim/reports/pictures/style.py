@@ -39,9 +39,10 @@ def sheet(
     top_in, gap_in, bottom_in = 0.75 + 0.2 * legend_rows, 0.75, 0.55
     height_in = top_in + rows * row_height_in + (rows - 1) * gap_in + bottom_in
     figure = Figure((_WIDTH_IN, height_in), dpi=_DPI)
+    title = abridged(title, _MOST_TITLE)
     figure.suptitle(
-        abridged(title, _MOST_TITLE),
-        fontsize=min(12.0, 70 * _WIDTH_IN / width_em(abridged(title, _MOST_TITLE))),
+        title,
+        fontsize=min(12.0, 70 * _WIDTH_IN / width_em(title)),
         x=0.01,
         y=1 - 0.12 / height_in,
         ha="left",
