@@ -3,19 +3,17 @@
 import contextlib
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from harmsim.errors import InputError, NoDesignError, suggest
+from harmsim.search.extremes import Extremes
 from harmsim.search.held import MARGIN
 from harmsim.search.methods import METHODS
 from harmsim.search.problem import Problem, Scenarios, has_circuit
 from harmsim.search.trial import BudgetSpentError, Trial
 from harmsim.study.model import Design
-
-if TYPE_CHECKING:  # every search loads this module, and few need that one
-    from harmsim.search.extremes import Extremes
 
 MOST_EVALUATIONS = 1_000_000_000
 MOST_FREE = 100
@@ -48,7 +46,7 @@ class Found:
     history: tuple[tuple[int, float], ...]
     on_bounds: tuple[tuple[str, str], ...]  # a parameter, and `min` or `max`
     failing: Scenarios = ()  # where a robust search's winner still misses a constraint
-    extremes: tuple["Extremes", ...] = ()  # of that winner, for each case
+    extremes: tuple[Extremes, ...] = ()  # of that winner, for each case
 
 
 def _digits(values: np.ndarray, count: int) -> np.ndarray:
