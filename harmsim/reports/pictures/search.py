@@ -32,6 +32,7 @@ def convergence(searched: Searched, name: str) -> Figure:
     )
     axes.set_xscale("log")
     least_pct = max(1e-6 * gap_pct.max(), min(gap_pct[gap_pct > 0], default=1.0))
+    least_pct = 10 ** np.floor(np.log10(least_pct))  # a tick below it would crowd the 0
     axes.set_yscale("symlog", linthresh=least_pct)
     axes.set_ylim(-0.3 * least_pct, 3 * max(gap_pct.max(), least_pct))
     axes.yaxis.set_major_formatter("{x:g}")
